@@ -1,0 +1,82 @@
+use anyhow::Result;
+use belady::compare::Compare;
+use belady::policy::{PolicySpec, policies};
+use belady::{Size, Unit, Warmup};
+use belady_trace::Sizes;
+
+use crate::args::{Form, InitialArgs, OutputArgs, TraceArgs};
+use crate::terminal::Console;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[arg(short, long, value_name = "POLICIES", help = policy_help())]
+    policy: Vec<String>,
+    /// Cache sizes: objects (1000, 10k), a share (5%) or bytes (64MiB) [default: to suit the trace]
+    #[arg(short, long, value_name = "SIZES", value_delimiter = ',', allow_negative_numbers = true)]
+    size: Vec<Size>,
+    /// Whether shares and default sizes refer to distinct objects or bytes
+    #[arg(long, value_name = "objects|bytes", default_value = "objects")]
+    by: Unit,
+    /// Let OPT decline to load a missed key
+    #[arg(long)]
+    bypass: bool,
+    /// Replay this many requests, or this share, without counting them
+    #[arg(long, value_name = "N|P%")]
+    warmup: Option<Warmup>,
+    #[command(flatten)]
+    initial: InitialArgs,
+    /// Make each cache set-associative, with this many objects in a set
+    #[arg(long, value_name = "W")]
+    ways: Option<u64>,
+    /// The seed of random policies
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Run random policies with this many seeds, for a mean and spread
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    repeats: u32,
+    /// Keep this share of the keys, such as 0.01, and estimate the results
+    #[arg(long, value_name = "RATE")]
+    sample: Option<f64>,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    trace: TraceArgs,
+}
+
+fn policy_help() -> String {
+    let names: Vec<&str> = policies().iter().map(|policy| policy.name).collect();
+    let defaults: Vec<&str> = policies().iter().filter(|policy| policy.default).map(|policy| policy.name).collect();
+    format!("Policies to run beside OPT: {}, all, or opt alone [default: {}]", names.join(", "), defaults.join(","))
+}
+
+pub fn run(args: Args, console: &Console) -> Result<()> {
+    let policies = match args.policy.is_empty() {
+        true => PolicySpec::defaults(),
+        false => PolicySpec::parse_list(&args.policy.join(","))?,
+    };
+    let destination = args.output.open(&args.trace.paths)?;
+    let in_bytes = args.by == Unit::Bytes || args.size.iter().any(|size| size.unit() == Some(Unit::Bytes));
+    let loaded = args.trace.load(console, |reader| {
+        let reader = args.sample.into_iter().fold(args.initial.apply(reader), |reader, rate| reader.sample(rate));
+        reader.sizes(if in_bytes { Sizes::Required } else { Sizes::Ignored }).block_numbers(args.ways.is_some())
+    })?;
+    let compare = Compare::new(&loaded.trace)
+        .policies(policies)
+        .sizes(args.size)
+        .by(args.by)
+        .bypass(args.bypass)
+        .warmup(args.warmup.unwrap_or_default())
+        .seed(args.seed)
+        .repeats(args.repeats)
+        .progress(&console.progress);
+    let compare = args.ways.into_iter().fold(compare, Compare::ways);
+    let comparison = console.working(|| compare.run())?;
+    match args.output.form {
+        Form::Table => {
+            let table = belady_report::compare::table(&comparison, &loaded.reading, destination.width());
+            destination.write_text(&table)
+        }
+        Form::Csv => destination.write(|out| belady_report::compare::write_csv(&comparison, out)),
+        Form::Json => destination.write_json(&belady_report::json::document(&loaded.reading, &comparison)),
+    }
+}

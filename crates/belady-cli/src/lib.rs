@@ -1,0 +1,61 @@
+//! The `belady` command, as a function so that the Python package can carry it too.
+
+mod args;
+mod commands;
+mod destination;
+mod terminal;
+
+use std::ffi::OsString;
+use std::io;
+use std::num::NonZeroU16;
+
+use clap::Parser;
+
+use crate::commands::Command;
+use crate::terminal::Console;
+
+/// How good could your cache possibly be? The exact optimum of a trace, and real policies beside it.
+#[derive(Parser)]
+#[command(name = "belady", bin_name = "belady", version, max_term_width = 110, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use; results never depend on it [default: all cores]
+    #[arg(long, global = true, value_name = "N", display_order = 1000)]
+    threads: Option<NonZeroU16>,
+}
+
+const EXAMPLES: &str = "Examples:
+  belady compare access.log
+  belady compare trace.csv.zst -p lru,fifo -s 10k,5% --output json";
+
+const BAD_INPUT: u8 = 2;
+
+/// Runs the command with these arguments, the first being its name, and returns the exit code.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let arguments: Vec<OsString> = arguments.into_iter().collect();
+    let cli = match Cli::try_parse_from(&arguments) {
+        Ok(cli) => cli,
+        Err(error) => {
+            let _ = error.print();
+            return if error.use_stderr() { BAD_INPUT } else { 0 };
+        }
+    };
+    if let Some(threads) = cli.threads {
+        // Fails only if the process already has its pool, which then serves as well.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(usize::from(threads.get()).min(256)).build_global();
+    }
+    let console = Console::new();
+    match cli.command.run(&console) {
+        Ok(code) => code,
+        Err(error) if error.chain().any(is_closed_pipe) => 0,
+        Err(error) => {
+            console.error(&format!("{error:#}"));
+            BAD_INPUT
+        }
+    }
+}
+
+fn is_closed_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}

@@ -1,0 +1,83 @@
+//! Standard error: progress, warnings and errors.
+
+use std::io::{IsTerminal, Write};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use belady::Progress;
+use belady_trace::escape::display;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::destination::{Destination, Written};
+
+/// Work that ends sooner shows no bar.
+const QUIET_START: Duration = Duration::from_millis(400);
+const REDRAW: Duration = Duration::from_millis(100);
+
+pub struct Console {
+    pub progress: Progress,
+}
+
+impl Console {
+    pub fn new() -> Self {
+        Self { progress: Progress::default() }
+    }
+
+    /// Runs `work`, drawing what it reports to `self.progress` if standard error is a terminal.
+    pub fn working<T>(&self, work: impl FnOnce() -> T) -> T {
+        if !std::io::stderr().is_terminal() {
+            return work();
+        }
+        let (running, ended) = channel::<()>();
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                let mut bar = None;
+                while ended.recv_timeout(if bar.is_some() { REDRAW } else { QUIET_START })
+                    == Err(RecvTimeoutError::Timeout)
+                {
+                    self.draw(bar.get_or_insert_with(|| ProgressBar::new(1000)));
+                }
+                bar.inspect(ProgressBar::finish_and_clear);
+            });
+            let _running = running;
+            work()
+        })
+    }
+
+    /// Writes long output, with progress unless it may reach the same terminal.
+    pub fn writing(
+        &self,
+        destination: Destination,
+        content: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+    ) -> anyhow::Result<Written> {
+        if destination.is_standard_output() {
+            destination.draft(content)
+        } else {
+            self.working(|| destination.draft(content))
+        }
+    }
+
+    fn draw(&self, bar: &ProgressBar) {
+        let fraction = self.progress.fraction();
+        let template =
+            if fraction.is_some() { "{msg} {bar:30} {percent}% {elapsed}" } else { "{msg} {spinner} {elapsed}" };
+        bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+        bar.set_position((fraction.unwrap_or(0.0) * 1000.0) as u64);
+        bar.set_message(self.progress.stage());
+        bar.tick();
+    }
+
+    pub fn warn(&self, warnings: impl IntoIterator<Item = impl AsRef<str>>) {
+        warnings.into_iter().for_each(|warning| say("warning", warning.as_ref()));
+    }
+
+    pub fn error(&self, message: &str) {
+        say("error", message);
+    }
+}
+
+fn say(kind: &str, message: &str) {
+    let lines: Vec<String> = message.lines().map(|line| display(line.as_bytes())).collect();
+    // There is nowhere left to report a failure to.
+    let _ = writeln!(std::io::stderr(), "{kind}: {}", lines.join("\n"));
+}

@@ -1,0 +1,170 @@
+//! A comparison as a table or as CSV.
+
+use std::io::{self, Write};
+
+use belady::compare::{Comparison, Row};
+use belady::{Capacity, Unit};
+use belady_trace::Reading;
+use belady_trace::escape::{display, to_cell};
+use serde::Serialize;
+
+use crate::numbers::{bytes, count, percent, size, size_in_words};
+use crate::table::{self, Align};
+
+/// What was read and how it was simulated.
+pub(crate) fn facts(comparison: &Comparison, reading: &Reading) -> Vec<(&'static str, String)> {
+    let trace = &comparison.trace;
+    let mut facts = crate::reading::facts(reading);
+    facts.extend(crate::reading::counts(trace, comparison.warmup, comparison.sample));
+    facts.extend(comparison.ways.map(|ways| ("Sets", format!("{}-way set-associative", count(ways)))));
+    if comparison.results.iter().any(|row| row.unit == Unit::Objects) {
+        facts.push(crate::reading::opt_rule(comparison.bypass));
+    }
+    facts
+}
+
+/// For a terminal.
+pub fn table(comparison: &Comparison, reading: &Reading, width: usize) -> String {
+    let mut sections = vec![table::facts(facts(comparison, reading), width)];
+    for unit in [Unit::Objects, Unit::Bytes] {
+        let capacities: Vec<Capacity> = comparison.capacities().into_iter().filter(|size| size.unit == unit).collect();
+        if !capacities.is_empty() {
+            sections.push(results_table(comparison, &capacities, unit));
+        }
+    }
+    let notes: String = notes(comparison).iter().map(|note| table::paragraph(note, width)).collect();
+    sections.extend(Some(notes).filter(|notes| !notes.is_empty()));
+    sections.join("\n")
+}
+
+fn results_table(comparison: &Comparison, capacities: &[Capacity], unit: Unit) -> String {
+    let mut columns = vec![("Size", Align::Right), ("Policy", Align::Left)];
+    let figures: &[&str] = match unit {
+        Unit::Objects => &["Misses", "Miss ratio", "Ratio to OPT", "Gap closed"],
+        Unit::Bytes => &["Misses", "Miss ratio", "Ratio to OPT", "Missed bytes", "Byte miss ratio"],
+    };
+    columns.extend(figures.iter().map(|&name| (name, Align::Right)));
+    let mut rows = Vec::new();
+    for &capacity in capacities {
+        if !rows.is_empty() {
+            rows.push(Vec::new());
+        }
+        for (index, cells) in comparison.rows_at(capacity).map(cells).enumerate() {
+            rows.push([vec![if index == 0 { size(capacity) } else { String::new() }], cells].concat());
+        }
+    }
+    table::render(&columns, rows, None)
+}
+
+fn cells(row: &Row) -> Vec<String> {
+    let or_dash = |text: Option<String>| text.unwrap_or("-".into());
+    let spread = row.spread.map(|spread| format!(" ± {}", count(spread.std_dev.round() as u64)));
+    let ratio = row.ratio_to_opt.map(|ratio| format!("{ratio:.3}"));
+    let mut cells = vec![
+        display(row.label.as_bytes()),
+        count(row.misses) + &spread.unwrap_or_default(),
+        percent(row.miss_ratio),
+        or_dash(ratio),
+    ];
+    match row.unit {
+        Unit::Objects => cells.push(or_dash(row.gap_closed.map(|share| format!("{:.1}%", share * 100.0)))),
+        Unit::Bytes => cells.extend([row.missed_bytes.map(bytes), row.byte_miss_ratio.map(percent)].map(or_dash)),
+    }
+    cells
+}
+
+/// What the table's rows do not say by themselves.
+pub fn notes(comparison: &Comparison) -> Vec<String> {
+    let mut notes = Vec::new();
+    let declining = comparison.results.iter().filter(|row| row.bypass && !row.offline && row.unit == Unit::Objects);
+    let declining = distinct(declining.map(|row| display(row.label.as_bytes())));
+    if !comparison.bypass && !declining.is_empty() {
+        notes.push(format!(
+            "Rated against opt-bypass, for being able to leave a missed key out: {}.",
+            declining.join(", ")
+        ));
+    }
+    if let Some(spread) = comparison.results.iter().find_map(|row| row.spread) {
+        notes.push(format!("Random policies show the mean ± the standard deviation over {} seeds.", spread.runs));
+    }
+    for label in distinct(comparison.not_run.iter().map(|refusal| &refusal.label)) {
+        let refusals: Vec<_> = comparison.not_run.iter().filter(|refusal| refusal.label == *label).collect();
+        let sizes: Vec<String> = refusals.iter().map(|refusal| size(refusal.capacity)).collect();
+        notes.push(format!(
+            "{} did not run at {}: {}.",
+            display(label.as_bytes()),
+            sizes.join("; "),
+            refusals[0].reason
+        ));
+    }
+    for anomaly in &comparison.anomalies {
+        let at = |size| size_in_words(Capacity::new(size, anomaly.unit));
+        notes.push(format!(
+            "Belady's anomaly: {} misses more with {} ({}) than with {} ({}).",
+            display(anomaly.label.as_bytes()),
+            at(anomaly.larger_size),
+            count(anomaly.larger_misses),
+            at(anomaly.smaller_size),
+            count(anomaly.smaller_misses),
+        ));
+    }
+    notes
+}
+
+/// The items without repeats, in their order.
+pub(crate) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    items.into_iter().fold(Vec::new(), |mut seen, item| {
+        if !seen.contains(&item) {
+            seen.push(item);
+        }
+        seen
+    })
+}
+
+/// Every file has all of these columns, so that files from different runs can be joined.
+#[derive(Serialize, Clone)]
+struct CsvRow {
+    policy: String,
+    size: u64,
+    unit: Unit,
+    misses: u64,
+    miss_ratio: f64,
+    ratio_to_opt: Option<f64>,
+    gap_closed: Option<f64>,
+    missed_bytes: Option<u64>,
+    byte_miss_ratio: Option<f64>,
+    misses_std_dev: Option<f64>,
+    label: String,
+    bypass: bool,
+    estimate: bool,
+    requests: u64,
+    distinct: u64,
+    cold_misses: u64,
+}
+
+/// As CSV, a row for each policy and size.
+pub fn write_csv(comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
+    let cell = |text: &str| String::from_utf8_lossy(&to_cell(text.as_bytes())).into_owned();
+    let mut csv = csv::Writer::from_writer(out);
+    for row in &comparison.results {
+        csv.serialize(CsvRow {
+            policy: cell(&row.policy),
+            size: row.size,
+            unit: row.unit,
+            misses: row.misses,
+            miss_ratio: row.miss_ratio,
+            ratio_to_opt: row.ratio_to_opt,
+            gap_closed: row.gap_closed,
+            missed_bytes: row.missed_bytes,
+            byte_miss_ratio: row.byte_miss_ratio,
+            misses_std_dev: row.spread.map(|spread| spread.std_dev),
+            label: cell(&row.label),
+            bypass: row.bypass,
+            estimate: comparison.sample.is_some(),
+            requests: comparison.trace.requests,
+            distinct: comparison.trace.distinct,
+            cold_misses: comparison.trace.cold_misses,
+        })?;
+    }
+    csv.flush()
+}

@@ -1,0 +1,120 @@
+//! Reads a delimited table, once its shape and the parts of its columns are known.
+
+use super::roles::{Offer, Roles};
+use super::survey::{Survey, delimiter_name};
+use super::vocabulary::{self, KEY};
+use crate::batch::{Batch, Parsed, Reason};
+use crate::error::{ReadError, Result};
+use crate::head::Head;
+use crate::layout::Layout;
+use crate::options::Options;
+use crate::text::{Fields, Row, is_plain_comment};
+
+/// `adjust` lets a format with known columns add to what the options and the header say.
+pub(crate) fn open(head: &Head, options: &Options, adjust: impl FnOnce(&Offer, &mut Roles)) -> Result<Layout> {
+    let survey = Survey::of(head, options);
+    if let Some(rival) = survey.rival {
+        let (one, other) = (delimiter_name(survey.delimiter), delimiter_name(rival));
+        return Err(ReadError::ambiguous(format!(
+            "its fields could be split at {one} or at {other}. {}\nSettle it with --delimiter",
+            head.excerpt()
+        )));
+    }
+    let names = survey.header().map_or(&[][..], |(_, names)| names);
+    let width = if names.is_empty() { survey.width } else { names.len() };
+    let samples = (0..width).map(|column| survey.column(column).collect()).collect();
+    let offer = Offer { names, samples, excerpt: head.excerpt() };
+    let mut roles = Roles::assign(&offer, options)?;
+    adjust(&offer, &mut roles);
+
+    let shape = Shape {
+        width,
+        // A short row may have lost any field, so only free text may be missing from its end.
+        least: roles.columns().chain((0..width).filter(|&column| is_always_there(&survey, column))).max().unwrap_or(0)
+            + 1,
+        header: survey.header().filter(|_| width > 1).map(|(row, _)| row.line.text.to_vec()),
+        hash_starts_no_value: survey.is_numeric(0),
+    };
+    let (delimiter, mut fields, mut parser_roles) = (survey.delimiter, Fields::default(), roles.clone());
+    let layout = Layout::records(Some(delimiter), move |record, batch| {
+        if shape.skips(record, batch) {
+            return Ok(());
+        }
+        let row = if batch.has_quotes { fields.quoted(record, delimiter)? } else { fields.plain(record, delimiter) };
+        if (row.len() != shape.width || row.get(0).is_empty()) && !shape.admits(record, &row, batch)? {
+            return Ok(());
+        }
+        parser_roles.emit(|column| row.get(column), batch)
+    });
+    let header = survey.header().map_or("none".into(), |(row, _)| format!("line {}", row.line.number));
+    let mut layout =
+        roles.describe(&offer, layout).field("header", header).field("delimiter", delimiter_name(delimiter));
+    layout.warnings.extend(doubt(&survey).filter(|_| options.header.is_none()));
+    let first_row = survey.data().first().map_or(0, |row| row.line.start);
+    Ok(layout.after(survey.preamble().last().map_or(first_row, |row| row.line.end)))
+}
+
+fn is_always_there(survey: &Survey, column: usize) -> bool {
+    let rows = survey.data();
+    survey.is_numeric(column) && survey.column(column).filter(|value| !value.is_empty()).count() + 1 >= rows.len()
+}
+
+/// Says so if lines that could be requests were taken for a header.
+fn doubt(survey: &Survey) -> Option<String> {
+    let (header, names) = survey.header()?;
+    let numeric: Vec<usize> = (0..names.len()).filter(|&column| survey.is_numeric(column)).collect();
+    let like_data = |fields: &[Vec<u8>]| {
+        fields.len() == names.len() && numeric.iter().all(|&column| crate::text::is_numeric(&fields[column]))
+    };
+    let mut above = survey.preamble().iter().filter(|row| row.line.number < header.line.number);
+    let doubtful = match names {
+        [name] => numeric.is_empty() && !vocabulary::is_in(name, &KEY[..1]) && header.line.text[0] != b'#',
+        _ => !numeric.is_empty() && above.any(|row| row.line.text[0] != b'#' && like_data(&row.fields)),
+    };
+    doubtful.then(|| {
+        format!(
+            "line {} is read as the header, and the requests start after it; --no-header reads every line",
+            header.line.number
+        )
+    })
+}
+
+#[derive(Clone)]
+struct Shape {
+    width: usize,
+    least: usize,
+    header: Option<Vec<u8>>,
+    hash_starts_no_value: bool,
+}
+
+impl Shape {
+    #[inline(always)]
+    fn skips(&self, record: &[u8], batch: &mut Batch) -> bool {
+        let reason = if self.header.as_ref().is_some_and(|header| header.first() == record.first() && header == record)
+        {
+            Reason::Header
+        } else if record.starts_with(b"#") && (self.hash_starts_no_value || is_plain_comment(record)) {
+            Reason::Comment
+        } else {
+            return false;
+        };
+        batch.skip(reason);
+        true
+    }
+
+    /// Judges a row that is not of the usual shape; `Ok(false)` if it is no record.
+    #[cold]
+    fn admits(&self, record: &[u8], row: &Row, batch: &mut Batch) -> Parsed<bool> {
+        if row.iter().all(<[u8]>::is_empty) && record != b"\"\"" {
+            return Ok(false);
+        }
+        if row.len() >= self.least && row.iter().skip(self.width).all(<[u8]>::is_empty) {
+            return Ok(true);
+        }
+        if record.starts_with(b"#") {
+            batch.skip(Reason::Comment);
+            return Ok(false);
+        }
+        Err(format!("the table has {} columns, but this record has {}", self.width, row.len()))
+    }
+}

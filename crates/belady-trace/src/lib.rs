@@ -1,0 +1,52 @@
+//! Reads cache traces as people have them: any of some two dozen formats, compressed or not,
+//! recognised from their content.
+//!
+//! ```
+//! use belady_trace::{Input, Reader};
+//!
+//! let loaded = Reader::new([Input::bytes("demo", "time,key\n1,a\n2,b\n3,a\n")]).load()?;
+//! assert_eq!(loaded.reading.format, "csv");
+//! assert_eq!(loaded.trace.requests(), [0, 1, 0]);
+//! assert_eq!(&*loaded.names.get(1), b"b");
+//! # Ok::<(), belady_trace::ReadError>(())
+//! ```
+
+mod batch;
+mod chunks;
+mod collect;
+mod compression;
+mod detect;
+mod encoding;
+mod error;
+pub mod escape;
+mod formats;
+mod head;
+mod layout;
+mod libcachesim;
+mod names;
+mod numbering;
+mod options;
+mod pipeline;
+mod reader;
+mod reading;
+mod session;
+mod source;
+mod table;
+mod tar_member;
+mod text;
+
+pub use compression::Compressor;
+pub use error::{ErrorKind, Place, ReadError};
+pub use formats::{FormatInfo, formats};
+pub use names::Names;
+pub use numbering::number_integers;
+pub use options::{Accesses, Ops, SizeChange, Sizes};
+pub use reader::{Loaded, Reader, split_keys};
+pub use reading::{Reading, TimeSpan};
+pub use source::Input;
+
+/// The longest line, or quoted record, in bytes.
+pub const MAX_LINE_BYTES: usize = 16 << 20;
+
+/// The most requests that one record may stand for, as a range of blocks or a repeat count.
+pub const MAX_EXPANSION: u64 = 1 << 22;

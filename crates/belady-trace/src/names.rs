@@ -1,0 +1,206 @@
+//! The user's own name for each dense key.
+
+use std::borrow::Cow;
+
+use belady::{Key, memory};
+use hashbrown::{HashMap, HashSet};
+
+use crate::escape::quote;
+use crate::text::{address, canonical};
+
+/// The space of keys that are plain numbers.
+pub(crate) const NUMBERS: u32 = 0;
+/// The space of keys that are text.
+pub(crate) const TEXTS: u32 = 1;
+/// Volumes take the spaces from here up.
+pub(crate) const FIRST_VOLUME: u32 = 2;
+
+/// The name of each dense key. No two are the same.
+///
+/// A block on a volume is `volume:block`. An object that takes over the name of another, after
+/// a delete or a change of size, is `name#2`, then `name#3`.
+#[derive(Debug, Clone, Default)]
+pub struct Names {
+    entries: Vec<Name>,
+    text: Vec<u8>,
+    pub(crate) volumes: Vec<Vec<u8>>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Name {
+    /// The number, or the offset of the text.
+    word: u64,
+    space: u32,
+    len: u32,
+}
+
+impl Names {
+    /// The number of keys.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Whether there are no keys.
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// A key's name: UTF-8, unless the trace's bytes could not be made so without merging keys.
+    ///
+    /// # Panics
+    /// If `key` is not below [`len`](Self::len).
+    pub fn get(&self, key: Key) -> Cow<'_, [u8]> {
+        match self.entries[key as usize] {
+            Name { space: TEXTS, .. } => self.text_of(key).into(),
+            Name { space: NUMBERS, word, .. } => itoa::Buffer::new().format(word).as_bytes().to_vec().into(),
+            Name { space, word, .. } => {
+                let volume = &self.volumes[(space - FIRST_VOLUME) as usize];
+                [volume, &b":"[..], itoa::Buffer::new().format(word).as_bytes()].concat().into()
+            }
+        }
+    }
+
+    /// The key's name as a number, if that is all it is.
+    pub fn number(&self, key: Key) -> Option<u64> {
+        self.entries.get(key as usize).filter(|name| name.space == NUMBERS).map(|name| name.word)
+    }
+
+    /// Each key's block number, if every name has one.
+    pub(crate) fn block_numbers(&self) -> Option<Vec<u64>> {
+        let number = |(key, name): (usize, &Name)| match name.space {
+            TEXTS => address(self.text_of(key as Key)),
+            _ => Some(name.word),
+        };
+        self.entries.iter().enumerate().map(number).collect()
+    }
+
+    /// The text of a key in the space of texts; otherwise empty.
+    #[inline]
+    pub(crate) fn text_of(&self, key: Key) -> &[u8] {
+        let name = self.entries[key as usize];
+        if name.space == TEXTS { &self.text[name.word as usize..][..name.len as usize] } else { b"" }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, space: u32, word: u64, text: &[u8]) -> Key {
+        let name = if space == TEXTS { self.store(text) } else { Name { word, space, len: 0 } };
+        self.push_name(name)
+    }
+
+    /// A new key with the name of `key`, until [`settle`](Self::settle) tells them apart.
+    pub(crate) fn push_namesake(&mut self, key: Key) -> Key {
+        self.push_name(self.entries[key as usize])
+    }
+
+    #[inline]
+    fn push_name(&mut self, name: Name) -> Key {
+        memory::reserve(&mut self.entries, 1);
+        self.entries.push(name);
+        (self.entries.len() - 1) as Key
+    }
+
+    fn store(&mut self, text: &[u8]) -> Name {
+        let word = self.text.len() as u64;
+        memory::reserve(&mut self.text, text.len());
+        self.text.extend_from_slice(text);
+        Name { word, space: TEXTS, len: text.len() as u32 }
+    }
+
+    /// The dense key for each name; one that no key has gets a new key.
+    pub(crate) fn find_or_add(&mut self, wanted: &[String]) -> Vec<Key> {
+        let mut found: HashMap<&[u8], Option<Key>> = wanted.iter().map(|name| (name.as_bytes(), None)).collect();
+        for key in (0..self.len() as Key).take_while(|_| !wanted.is_empty()) {
+            found.get_mut(&*self.get(key)).into_iter().for_each(|slot| *slot = Some(key));
+        }
+        let mut keys = Vec::new();
+        for name in wanted.iter().map(String::as_bytes) {
+            keys.push(*found.entry(name).or_default().get_or_insert_with(|| match canonical(name) {
+                Some(number) => self.push(NUMBERS, number, b""),
+                None => self.push(TEXTS, 0, name),
+            }));
+        }
+        keys
+    }
+
+    /// Gives `namesakes` names of their own, and respells Windows-1252 as UTF-8 where that merges
+    /// nothing. Returns warnings about keys that differ in ways their owner may not have meant.
+    pub(crate) fn settle(&mut self, namesakes: &[Key]) -> Vec<String> {
+        let warnings = match self.text.is_empty() {
+            true => Vec::new(),
+            false => [self.respell(), self.padding_warning(), self.rounding_warning()].into_iter().flatten().collect(),
+        };
+        self.number_namesakes(namesakes);
+        warnings
+    }
+
+    fn texts(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.len() as Key).map(|key| self.text_of(key)).filter(|text| !text.is_empty())
+    }
+
+    fn respell(&mut self) -> Option<String> {
+        let respelled: HashSet<Vec<u8>> = self.texts().filter_map(from_windows_1252).collect();
+        if let Some(key) = self.texts().find(|text| respelled.contains(*text)) {
+            return Some(format!(
+                "the key {} occurs in both UTF-8 and Windows-1252 and counts as two; \
+                 if it is one, save the whole trace as UTF-8",
+                quote(key)
+            ));
+        }
+        for key in (0..self.len()).take_while(|_| !respelled.is_empty()) {
+            if let Some(text) = from_windows_1252(self.text_of(key as Key)) {
+                self.entries[key] = self.store(&text);
+            }
+        }
+        None
+    }
+
+    fn padding_warning(&self) -> Option<String> {
+        let padded = self.texts().filter(|text| text.trim_ascii().len() < text.len());
+        let trimmed: HashSet<&[u8]> = padded.map(<[u8]>::trim_ascii).collect();
+        let mut names = (0..self.len() as Key).take_while(|_| !trimmed.is_empty()).map(|key| self.get(key));
+        Some(format!(
+            "the key {} also occurs with blanks around it, and counts as another key then; \
+             if it is one, trim the lines",
+            quote(&names.find(|name| trimmed.contains(&**name))?)
+        ))
+    }
+
+    fn rounding_warning(&self) -> Option<String> {
+        Some(format!(
+            "the key {} looks like a long number that a spreadsheet rounded, which merges keys; \
+             export the column as text",
+            quote(self.texts().find(|text| looks_rounded(text))?)
+        ))
+    }
+
+    fn number_namesakes(&mut self, namesakes: &[Key]) {
+        if namesakes.is_empty() {
+            return;
+        }
+        let taken: HashSet<Vec<u8>> = self.texts().filter(|text| text.contains(&b'#')).map(<[u8]>::to_vec).collect();
+        let mut generations: HashMap<Vec<u8>, u64> = HashMap::new();
+        for &key in namesakes {
+            let base = self.get(key).into_owned();
+            let generation = generations.entry_ref(&base).or_insert(1);
+            self.entries[key as usize] = loop {
+                *generation += 1;
+                let name = [&base[..], format!("#{generation}").as_bytes()].concat();
+                if !taken.contains(&name) {
+                    break self.store(&name);
+                }
+            };
+        }
+    }
+}
+
+/// The UTF-8 for text that is not UTF-8 already.
+fn from_windows_1252(text: &[u8]) -> Option<Vec<u8>> {
+    let decode = || encoding_rs::WINDOWS_1252.decode_without_bom_handling(text).0.into_owned().into_bytes();
+    str::from_utf8(text).is_err().then(decode)
+}
+
+/// Such as `1.30532E+19`.
+fn looks_rounded(text: &[u8]) -> bool {
+    matches!(text, [b'1'..=b'9', b'.' | b',', digits @ .., b'E' | b'e', b'+', b'1'..=b'9', b'0'..=b'9']
+        if digits.iter().all(u8::is_ascii_digit))
+}

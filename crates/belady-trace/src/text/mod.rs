@@ -1,0 +1,33 @@
+//! The pieces that text formats are parsed with.
+
+mod fields;
+mod numbers;
+mod records;
+
+pub(crate) use fields::{Fields, Row, SPACES, UNSPLIT};
+pub(crate) use numbers::{address, c_number, canonical, decimal, hex, hex_byte, is_numeric, real};
+pub(crate) use records::{Records, count_lines, whole_records_len};
+
+/// The words of a line, between runs of blanks.
+pub(crate) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+/// The words of a line that has exactly `N`.
+pub(crate) fn exact_words<const N: usize>(line: &[u8]) -> Option<[&[u8]; N]> {
+    let mut words = words(line);
+    let found: [&[u8]; N] = std::array::from_fn(|_| words.next().unwrap_or_default());
+    (!found[N - 1].is_empty() && words.next().is_none()).then_some(found)
+}
+
+/// The parts before and after the first `separator`.
+pub(crate) fn split_once<'a>(text: &'a [u8], separator: &[u8]) -> Option<(&'a [u8], &'a [u8])> {
+    let mut starts = memchr::memchr_iter(separator[0], text);
+    let at = starts.find(|&at| text[at..].starts_with(separator))?;
+    Some((&text[..at], &text[at + separator.len()..]))
+}
+
+/// Whether a line is a comment whatever the format: `#` and then a blank, or nothing.
+pub(crate) fn is_plain_comment(line: &[u8]) -> bool {
+    matches!(line, [b'#'] | [b'#', b' ' | b'\r' | b'\n', ..])
+}

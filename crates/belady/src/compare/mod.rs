@@ -1,0 +1,176 @@
+//! OPT beside other policies, at several sizes.
+
+mod plan;
+mod results;
+mod scale;
+mod sets;
+
+use rayon::prelude::*;
+
+use self::plan::{Case, Contender, Layout};
+pub use self::results::{Anomaly, Comparison, NotRun, Row, Spread, TraceCounts};
+use self::scale::{Scale, Tally};
+use crate::error::invalid;
+use crate::policy::PolicySpec;
+use crate::{Capacity, Error, Misses, Progress, Result, Size, Trace, Unit, Warmup};
+
+/// The most seeds that a random policy is repeated over.
+const MAX_REPEATS: u32 = 10_000;
+
+/// A comparison to run. Its cases run in parallel over one copy of the trace.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Compare {
+    trace: Trace,
+    policies: Vec<PolicySpec>,
+    sizes: Vec<Size>,
+    by: Unit,
+    bypass: bool,
+    warmup: Warmup,
+    ways: Option<u64>,
+    seed: u64,
+    repeats: u32,
+    progress: Progress,
+}
+
+impl Compare {
+    /// The default policies, at sizes chosen to suit the trace.
+    pub fn new(trace: &Trace) -> Self {
+        Self {
+            trace: trace.clone(),
+            policies: PolicySpec::defaults(),
+            sizes: Vec::new(),
+            by: Unit::Objects,
+            bypass: false,
+            warmup: Warmup::default(),
+            ways: None,
+            seed: 0,
+            repeats: 1,
+            progress: Progress::default(),
+        }
+    }
+
+    /// The policies to run beside OPT, which always runs.
+    pub fn policies(mut self, policies: impl IntoIterator<Item = PolicySpec>) -> Self {
+        self.policies.clear();
+        for policy in policies {
+            match self.policies.iter_mut().find(|known| known.label() == policy.label()) {
+                Some(known) if policy.named => *known = policy,
+                Some(_) => {}
+                None => self.policies.push(policy),
+            }
+        }
+        self
+    }
+
+    /// The cache sizes. With none, they are chosen to suit the trace.
+    pub fn sizes(mut self, sizes: impl IntoIterator<Item = Size>) -> Self {
+        self.sizes = sizes.into_iter().collect();
+        self
+    }
+
+    /// Whether shares and default sizes refer to the distinct keys or the distinct bytes.
+    pub fn by(mut self, unit: Unit) -> Self {
+        self.by = unit;
+        self
+    }
+
+    /// Lets OPT decline to load a missed key.
+    pub fn bypass(mut self, bypass: bool) -> Self {
+        self.bypass = bypass;
+        self
+    }
+
+    /// Replays the first requests without counting them. OPT stays optimal for the whole trace.
+    pub fn warmup(mut self, warmup: Warmup) -> Self {
+        self.warmup = warmup;
+        self
+    }
+
+    /// Splits each cache into sets of this many objects. The trace needs [block numbers](Trace::with_blocks).
+    pub fn ways(mut self, ways: u64) -> Self {
+        self.ways = Some(ways);
+        self
+    }
+
+    /// The seed of random policies.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Runs each random policy with this many consecutive seeds.
+    pub fn repeats(mut self, repeats: u32) -> Self {
+        self.repeats = repeats;
+        self
+    }
+
+    /// Reports to, and can be cancelled through, `progress`.
+    pub fn progress(mut self, progress: &Progress) -> Self {
+        self.progress = progress.clone();
+        self
+    }
+
+    /// Runs every case. The result does not depend on the number of threads.
+    pub fn run(&self) -> Result<Comparison> {
+        if self.trace.is_empty() {
+            return Err(invalid!("the trace has no requests"));
+        }
+        if !(1..=MAX_REPEATS).contains(&self.repeats) {
+            return Err(invalid!("--repeats is {}; expected 1 to {MAX_REPEATS}", self.repeats));
+        }
+        let scale = Scale::new(&self.trace, self.warmup)?;
+        let capacities = self.capacities(&scale)?;
+        let cases: Vec<Vec<Case>> = capacities.iter().map(|&capacity| self.cases(capacity)).collect();
+        let replays: u64 = cases.iter().flatten().map(|case| u64::from(case.runs)).sum();
+        self.progress.begin("simulating", replays * self.trace.len() as u64);
+
+        let run_size = |(&capacity, cases): (&Capacity, &Vec<Case>)| {
+            let layout = self.layout(capacity)?;
+            Ok(cases.par_iter().map(|case| self.run_case(case, &layout, &scale)).collect::<Vec<_>>())
+        };
+        let sizes = capacities.par_iter().zip(&cases);
+        // Each set-associative layout holds its own copy of the trace, so those take turns.
+        let in_turns = if self.ways.is_some() { usize::MAX } else { 1 };
+        let outcomes: Vec<Result<_>> = sizes.with_min_len(in_turns).map(run_size).collect();
+
+        let mut comparison = Comparison::empty(self, &scale, scale.trace_counts());
+        for ((capacity, cases), outcomes) in capacities.into_iter().zip(&cases).zip(outcomes) {
+            comparison.add_size(capacity, cases, outcomes?)?;
+        }
+        self.require_named_policies(&comparison)?;
+        comparison.find_anomalies(self);
+        Ok(comparison)
+    }
+
+    /// Which requests one policy misses in one of this comparison's caches; `None` is OPT.
+    /// In a sampled trace they are the sample's requests.
+    pub fn misses(&self, policy: Option<&PolicySpec>, capacity: Capacity) -> Result<Misses> {
+        let contender = match policy {
+            Some(policy) => Contender::Policy(policy.clone()),
+            None => Contender::Opt { bypass: self.bypass },
+        };
+        self.layout(capacity)?.replay(&contender, self.seed, &self.progress)
+    }
+
+    fn run_case(&self, case: &Case, layout: &Layout, scale: &Scale) -> Result<Vec<Tally>> {
+        let runs = (0..case.runs).into_par_iter().map(|run| {
+            let seed = self.seed.wrapping_add(run.into());
+            Ok(scale.tally(&layout.replay(&case.contender, seed, &self.progress)?))
+        });
+        // Collected in order first, so that the error reported is the same on every run.
+        runs.collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// A policy asked for by name that ran at no size is an error, not a footnote.
+    fn require_named_policies(&self, comparison: &Comparison) -> Result<()> {
+        for policy in self.policies.iter().filter(|policy| policy.named) {
+            let ran = comparison.results.iter().any(|row| row.label == policy.label());
+            let refusal = comparison.not_run.iter().find(|refusal| refusal.label == policy.label());
+            if let (false, Some(NotRun { label, reason, .. })) = (ran, refusal) {
+                return Err(Error::CannotRun { policy: label.clone(), reason: reason.clone() });
+            }
+        }
+        Ok(())
+    }
+}

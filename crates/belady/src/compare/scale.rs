@@ -1,0 +1,95 @@
+//! From flags to reported counts: leaves out the warm-up, and scales a sample up to the whole trace.
+
+use super::TraceCounts;
+use crate::{Misses, Result, Trace, Unit, Warmup};
+
+/// One replay's counted misses.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Tally {
+    pub(super) misses: u64,
+    pub(super) bytes: Option<u64>,
+}
+
+pub(super) struct Scale<'a> {
+    trace: &'a Trace,
+    requests: u64,
+    pub(super) warmup: u64,
+    /// The index in the trace as held of the first request that counts.
+    pub(super) first_counted: usize,
+    requested_bytes: Option<u64>,
+}
+
+impl<'a> Scale<'a> {
+    pub(super) fn new(trace: &'a Trace, warmup: Warmup) -> Result<Self> {
+        let held = trace.len() as u64;
+        let requests = trace.sampling().map_or(held, |sample| sample.total_requests.max(held));
+        let warmup = warmup.resolve(requests)?;
+        let first_counted = (u128::from(warmup) * u128::from(held) / u128::from(requests)) as usize;
+        let mut scale = Self { trace, requests, warmup, first_counted, requested_bytes: None };
+        scale.requested_bytes = scale.bytes_of(first_counted..trace.len()).map(|bytes| {
+            // The sample's mean object size, over the whole trace's counted requests.
+            let counted_held = (trace.len() - first_counted) as u128;
+            (u128::from(bytes) * u128::from(requests - warmup) / counted_held).min(u64::MAX.into()) as u64
+        });
+        Ok(scale)
+    }
+
+    /// The distinct keys or bytes of the whole trace.
+    pub(super) fn distinct(&self, unit: Unit) -> Result<u64> {
+        Ok(match unit {
+            Unit::Objects => self.estimate(self.trace.distinct() as u64).min(self.requests),
+            Unit::Bytes => self.estimate(self.trace.shared_sizes()?[..self.trace.distinct()].iter().sum()),
+        })
+    }
+
+    pub(super) fn tally(&self, misses: &Misses) -> Tally {
+        let counted = self.first_counted..self.trace.len();
+        Tally {
+            misses: self.scale_misses(misses.count_in(counted.clone())),
+            bytes: self.bytes_of(misses.iter_in(counted)).map(|bytes| self.scale_bytes(bytes)),
+        }
+    }
+
+    pub(super) fn scale_misses(&self, misses: u64) -> u64 {
+        self.estimate(misses).min(self.requests - self.warmup)
+    }
+
+    pub(super) fn scale_bytes(&self, bytes: u64) -> u64 {
+        self.estimate(bytes).min(self.requested_bytes.unwrap_or(u64::MAX))
+    }
+
+    pub(super) fn trace_counts(&self) -> TraceCounts {
+        let cold = self.cold();
+        TraceCounts {
+            requests: self.requests,
+            distinct: self.distinct(Unit::Objects).unwrap_or_default(),
+            counted_requests: self.requests - self.warmup,
+            cold_misses: cold.misses,
+            requested_bytes: self.requested_bytes,
+            distinct_bytes: self.distinct(Unit::Bytes).ok(),
+            cold_missed_bytes: cold.bytes,
+        }
+    }
+
+    /// Keys are numbered by first request, so the cold ones are the last, less any resident at the start.
+    fn cold(&self) -> Tally {
+        let warmed = self.trace.requests()[..self.first_counted].iter().max().map_or(0, |&key| key as usize + 1);
+        let cold = warmed..self.trace.distinct();
+        let resident = || self.trace.initial().iter().map(|&key| key as usize).filter(|key| cold.contains(key));
+        let bytes = self
+            .trace
+            .sizes()
+            .map(|sizes| sizes[cold.clone()].iter().sum::<u64>() - resident().map(|key| sizes[key]).sum::<u64>());
+        let misses = (cold.len() - resident().count()) as u64;
+        Tally { misses: self.scale_misses(misses), bytes: bytes.map(|bytes| self.scale_bytes(bytes)) }
+    }
+
+    fn estimate(&self, count: u64) -> u64 {
+        self.trace.sampling().map_or(count, |sample| sample.estimate(count))
+    }
+
+    fn bytes_of(&self, indexes: impl Iterator<Item = usize>) -> Option<u64> {
+        let (sizes, requests) = (self.trace.sizes()?, self.trace.requests());
+        Some(indexes.map(|index| sizes[requests[index] as usize]).sum())
+    }
+}

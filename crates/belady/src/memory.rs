@@ -1,0 +1,65 @@
+//! Hints to the memory system, shared with `belady-trace`. Not part of the public interface.
+//!
+//! docs/performance.md gives the measured gain of each.
+#![allow(unsafe_code)]
+
+/// Starts loading `slice[index]` into the processor's cache. Any index is allowed.
+#[inline(always)]
+pub fn prefetch<T>(slice: &[T], index: usize) {
+    let address = slice.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch has no effect on program state and never faults; x86-64 always has SSE.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch has no effect on program state and never faults.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    let _ = address;
+}
+
+/// `vec![value; len]`, on huge pages where the system has them.
+pub fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
+    let mut vector = Vec::new();
+    reserve(&mut vector, len);
+    vector.resize(len, value);
+    vector
+}
+
+/// `vec![0; len]` on huge pages, left for the system to clear as it is touched.
+pub fn zeroed<T: Clone + Default>(len: usize) -> Vec<T> {
+    let mut vector = vec![T::default(); len];
+    advise_huge_pages(&mut vector);
+    vector
+}
+
+/// [`Vec::reserve`], on huge pages where the system has them.
+#[inline]
+pub fn reserve<T>(vector: &mut Vec<T>, additional: usize) {
+    if vector.capacity() - vector.len() < additional {
+        vector.reserve(additional);
+        advise_huge_pages(vector);
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn advise_huge_pages<T>(vector: &mut Vec<T>) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let bytes = vector.capacity() * size_of::<T>();
+    if bytes < HUGE_PAGE {
+        return;
+    }
+    // SAFETY: sysconf only reads a constant of the system.
+    let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) }.max(1) as usize;
+    // Whole pages, so that the mapping is not split and the allocator can still grow it in place.
+    let start = vector.as_mut_ptr().cast::<u8>();
+    let lead = start.addr() % page;
+    // SAFETY: every page in the range holds part of the vector, so it is mapped, and this advice
+    // changes neither contents nor permissions. A refusal only costs speed.
+    unsafe { libc::madvise(start.wrapping_sub(lead).cast(), bytes + lead, libc::MADV_HUGEPAGE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise_huge_pages<T>(_: &mut Vec<T>) {}

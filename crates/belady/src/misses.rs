@@ -1,0 +1,78 @@
+use std::ops::Range;
+
+/// Which requests of a trace missed: a bit for each.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Misses {
+    words: Vec<u64>,
+    len: usize,
+}
+
+impl Misses {
+    /// `len` requests, none of them missed yet.
+    pub(crate) fn none(len: usize) -> Self {
+        Self { words: vec![0; len.div_ceil(64)], len }
+    }
+
+    pub(crate) fn insert(&mut self, index: usize) {
+        self.words[index / 64] |= 1 << (index % 64);
+    }
+
+    /// Bit `i` of word `w` stands for request `64 w + i`.
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
+    }
+
+    /// Whether the request at `index`, counted from 0, missed.
+    pub fn contains(&self, index: usize) -> bool {
+        self.words.get(index / 64).is_some_and(|word| word >> (index % 64) & 1 == 1)
+    }
+
+    /// The number of misses.
+    pub fn count(&self) -> u64 {
+        self.count_in(0..self.len)
+    }
+
+    /// The number of misses among these requests.
+    pub fn count_in(&self, indexes: Range<usize>) -> u64 {
+        self.words_in(indexes).map(|(_, word)| u64::from(word.count_ones())).sum()
+    }
+
+    /// The indexes of the misses among these requests, rising.
+    pub fn iter_in(&self, indexes: Range<usize>) -> impl Iterator<Item = usize> {
+        self.words_in(indexes).flat_map(|(base, mut word)| {
+            std::iter::from_fn(move || {
+                let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
+                word &= word - 1;
+                Some(base + bit)
+            })
+        })
+    }
+
+    fn words_in(&self, indexes: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
+        let (start, end) = (indexes.start, indexes.end.min(self.len));
+        (start / 64..end.div_ceil(64)).map(move |at| {
+            let base = at * 64;
+            let from_start = u64::MAX << start.saturating_sub(base);
+            let before_end = u64::MAX >> (base + 64).saturating_sub(end);
+            (base, self.words[at] & from_start & before_end)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_range_agrees_with_asking_one_request_at_a_time() {
+        let mut misses = Misses::none(150);
+        (0..150).filter(|index| index % 3 != 1).for_each(|index| misses.insert(index));
+        for start in 0..160 {
+            for end in start..160 {
+                let expected: Vec<usize> = (start..end).filter(|&i| i < 150 && i % 3 != 1).collect();
+                assert_eq!(misses.iter_in(start..end).collect::<Vec<_>>(), expected);
+                assert_eq!(misses.count_in(start..end), expected.len() as u64);
+            }
+        }
+    }
+}

@@ -1,0 +1,80 @@
+use std::sync::Arc;
+
+use super::Context;
+use crate::Key;
+
+/// What a cache holds. The shared loop keeps it, so no policy can overfill it or fake a hit.
+#[derive(Debug)]
+pub struct Cache {
+    resident: Vec<u64>,
+    weights: Option<Arc<Vec<u64>>>,
+    capacity: u64,
+    used: u64,
+    pub(super) time: u64,
+    /// Victims of the current request, in order.
+    pub(super) evicted: Vec<Key>,
+    /// The first key that a policy evicted while it was absent.
+    pub(super) illegal_victim: Option<Key>,
+}
+
+impl Cache {
+    pub(super) fn new(context: &Context) -> Self {
+        Self {
+            resident: vec![0; context.key_count().div_ceil(64)],
+            weights: context.weights.clone(),
+            capacity: context.capacity(),
+            used: 0,
+            time: 0,
+            evicted: Vec::new(),
+            illegal_victim: None,
+        }
+    }
+
+    /// Whether `key` is resident.
+    #[inline]
+    pub fn contains(&self, key: Key) -> bool {
+        self.resident.get(key as usize / 64).is_some_and(|word| word >> (key % 64) & 1 == 1)
+    }
+
+    /// The room that `key` takes: its size in a cache of bytes, otherwise 1.
+    #[inline]
+    pub fn weight(&self, key: Key) -> u64 {
+        self.weights.as_ref().map_or(1, |weights| weights[key as usize])
+    }
+
+    /// The total weight that fits.
+    #[inline]
+    pub fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    /// The total weight of the residents.
+    #[inline]
+    pub fn used(&self) -> u64 {
+        self.used
+    }
+
+    /// The requests served before this one. Loading an initial key counts as one.
+    #[inline]
+    pub fn time(&self) -> u64 {
+        self.time
+    }
+
+    /// Evicts a resident now, for policies that do so without being asked for room.
+    #[inline]
+    pub fn remove(&mut self, key: Key) {
+        if self.contains(key) {
+            self.resident[key as usize / 64] ^= 1 << (key % 64);
+            self.used -= self.weight(key);
+            self.evicted.push(key);
+        } else {
+            self.illegal_victim.get_or_insert(key);
+        }
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, key: Key, weight: u64) {
+        self.resident[key as usize / 64] |= 1 << (key % 64);
+        self.used += weight;
+    }
+}

@@ -1,0 +1,254 @@
+//! Choosing a policy, and starting it on a cache.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::simulator::Engine;
+use super::{Policy, PolicyInfo, Simulator, policies};
+use crate::error::invalid;
+use crate::progress::STRIDE;
+use crate::{Capacity, Error, Misses, Progress, Result, Trace, Unit};
+
+/// What a policy is told when it is made.
+#[derive(Debug, Clone)]
+pub struct Context {
+    capacity: u64,
+    key_count: usize,
+    seed: u64,
+    trace: Option<Trace>,
+    pub(super) weights: Option<Arc<Vec<u64>>>,
+}
+
+impl Context {
+    /// A cache for `trace`, which starts with the trace's initial keys.
+    pub fn new(trace: &Trace, capacity: Capacity) -> Result<Self> {
+        let weights = (capacity.unit == Unit::Bytes).then(|| trace.shared_sizes()).transpose()?;
+        Ok(Self { trace: Some(trace.clone()), weights, ..Self::open_ended(trace.key_count(), capacity.size) })
+    }
+
+    /// An empty cache of `size` objects, for requests not known yet, of keys below `key_count`.
+    pub fn open_ended(key_count: usize, size: u64) -> Self {
+        Self { capacity: size, key_count, seed: 0, trace: None, weights: None }
+    }
+
+    /// Sets the seed of random policies.
+    #[must_use]
+    pub fn with_seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// The total weight that fits.
+    pub fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    /// What the capacity counts.
+    pub fn unit(&self) -> Unit {
+        if self.weights.is_some() { Unit::Bytes } else { Unit::Objects }
+    }
+
+    /// Every key is below this, so per-key state fits a plain array.
+    pub fn key_count(&self) -> usize {
+        self.key_count
+    }
+
+    /// The seed for any random choices.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The requests to come, which only offline policies may read.
+    pub(super) fn trace(&self) -> Option<&Trace> {
+        self.trace.as_ref()
+    }
+}
+
+/// A policy with its parameters: parsed from text such as `s3fifo:small=0.2`, or your own.
+#[derive(Clone)]
+pub struct PolicySpec {
+    name: String,
+    label: String,
+    source: Source,
+    declines: bool,
+    random: bool,
+    /// False if it only came with `all` or the defaults, so that being unable to run is no error.
+    pub(crate) named: bool,
+}
+
+#[derive(Clone)]
+enum Source {
+    BuiltIn(&'static PolicyInfo, Vec<f64>),
+    Custom(Arc<MakeEngine>),
+}
+
+type MakeEngine = dyn Fn(&Context) -> Box<dyn Engine> + Send + Sync;
+
+impl PolicySpec {
+    /// Your own policy. `make` is called once for each cache.
+    pub fn custom<P: Policy + 'static>(name: &str, make: impl Fn(&Context) -> P + Send + Sync + 'static) -> Self {
+        let source = Source::Custom(Arc::new(move |context| Box::new(make(context))));
+        Self { name: name.into(), label: name.into(), source, declines: false, random: false, named: true }
+    }
+
+    /// Declares that the policy may leave a missed key out, so it is rated against OPT with bypass.
+    #[must_use]
+    pub fn declining(mut self) -> Self {
+        self.declines = true;
+        self
+    }
+
+    /// Declares that the policy's result depends on the seed.
+    #[must_use]
+    pub fn randomized(mut self) -> Self {
+        self.random = true;
+        self
+    }
+
+    /// The policies that run when none is named.
+    pub fn defaults() -> Vec<Self> {
+        Self::unnamed(|info| info.default)
+    }
+
+    /// Parses a comma list. `all` stands for every online policy, and `opt` for none, since OPT
+    /// always runs. A bare `name=value` is a further parameter of the policy before it.
+    pub fn parse_list(list: &str) -> Result<Vec<Self>> {
+        let mut items: Vec<String> = Vec::new();
+        for item in list.split(',').map(str::trim) {
+            match items.last_mut() {
+                Some(last) if item.contains('=') && !item.contains(':') => *last += &format!(":{item}"),
+                _ => items.push(item.into()),
+            }
+        }
+        let mut specs = Vec::new();
+        for item in items {
+            match item.to_ascii_lowercase().as_str() {
+                "opt" => {}
+                "all" => specs.extend(Self::unnamed(|info| !info.offline)),
+                _ => specs.push(item.parse()?),
+            }
+        }
+        Ok(specs)
+    }
+
+    fn unnamed(wanted: impl Fn(&PolicyInfo) -> bool) -> Vec<Self> {
+        let chosen = policies().iter().filter(|info| wanted(info));
+        chosen.map(|info| Self { named: false, ..Self::built_in(info, default_values(info)) }).collect()
+    }
+
+    fn built_in(info: &'static PolicyInfo, values: Vec<f64>) -> Self {
+        let mut label = info.name.to_owned();
+        for (parameter, value) in info.parameters.iter().zip(&values) {
+            if *value != parameter.default {
+                label += &format!(":{}={value}", parameter.name);
+            }
+        }
+        let (name, source) = (info.name.into(), Source::BuiltIn(info, values));
+        Self { name, label, source, declines: info.declines, random: info.random, named: true }
+    }
+
+    /// The policy's name, without parameters.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name, with each parameter that is not at its default.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// Every parameter and its value.
+    pub fn parameters(&self) -> Vec<(&'static str, f64)> {
+        match &self.source {
+            Source::BuiltIn(info, values) => {
+                info.parameters.iter().map(|parameter| parameter.name).zip(values.clone()).collect()
+            }
+            Source::Custom(_) => Vec::new(),
+        }
+    }
+
+    /// Whether it may leave a missed key out of a cache of equal objects.
+    pub fn declines(&self) -> bool {
+        self.declines
+    }
+
+    /// Whether its result depends on the seed.
+    pub fn is_random(&self) -> bool {
+        self.random
+    }
+
+    /// Whether it looks at the future.
+    pub fn is_offline(&self) -> bool {
+        matches!(self.source, Source::BuiltIn(info, _) if info.offline)
+    }
+
+    /// A fresh cache under this policy, to serve a request at a time.
+    pub fn start(&self, context: &Context) -> Result<Simulator> {
+        crate::trace::check_room(0, context.capacity)?;
+        let engine = match &self.source {
+            Source::BuiltIn(info, values) => (info.build)(context, values)
+                .map_err(|reason| Error::CannotRun { policy: self.label.clone(), reason })?,
+            Source::Custom(make) => make(context),
+        };
+        Simulator::new(self.label.clone(), engine, context)
+    }
+
+    /// Replays the context's whole trace, advancing `progress` by one step a request.
+    pub fn run(&self, context: &Context, progress: &Progress) -> Result<Misses> {
+        let requests = context.trace().map_or(&[][..], Trace::requests);
+        let mut simulator = self.start(context)?;
+        let mut misses = Misses::none(requests.len());
+        for (keys, missed) in requests.chunks(STRIDE).zip(misses.words_mut().chunks_mut(STRIDE / 64)) {
+            simulator.replay(keys, missed)?;
+            progress.advance(keys.len() as u64)?;
+        }
+        Ok(misses)
+    }
+}
+
+impl fmt::Debug for PolicySpec {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("PolicySpec").field(&self.label).finish()
+    }
+}
+
+impl FromStr for PolicySpec {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let mut parts = text.split(':').map(str::trim);
+        let name = parts.next().unwrap_or_default();
+        let Some(info) = policies().iter().find(|info| info.name.eq_ignore_ascii_case(name)) else {
+            let known: Vec<&str> = policies().iter().map(|info| info.name).collect();
+            return Err(invalid!("unknown policy {name:?}; choose from opt, {}", known.join(", ")));
+        };
+        let mut values = default_values(info);
+        for setting in parts {
+            let (index, value) = parse_setting(info, setting)?;
+            values[index] = value;
+        }
+        Ok(Self::built_in(info, values))
+    }
+}
+
+fn default_values(info: &PolicyInfo) -> Vec<f64> {
+    info.parameters.iter().map(|parameter| parameter.default).collect()
+}
+
+fn parse_setting(info: &PolicyInfo, setting: &str) -> Result<(usize, f64)> {
+    let (name, text) = setting.split_once('=').unwrap_or((setting, ""));
+    let Some(index) = info.parameters.iter().position(|parameter| parameter.name == name.trim()) else {
+        let known: Vec<&str> = info.parameters.iter().map(|parameter| parameter.name).collect();
+        let known = if known.is_empty() { "none".into() } else { known.join(", ") };
+        return Err(invalid!("{} has no parameter {name:?}; it takes {known}", info.name));
+    };
+    let parameter = &info.parameters[index];
+    let allowed =
+        |value: &f64| (parameter.min..=parameter.max).contains(value) && (!parameter.integer || value.fract() == 0.0);
+    let value = text.trim().parse().ok().filter(allowed).ok_or_else(|| {
+        let kind = if parameter.integer { "a whole number" } else { "a number" };
+        invalid!("{}:{name} is {text:?}; expected {kind} from {} to {}", info.name, parameter.min, parameter.max)
+    })?;
+    Ok((index, value))
+}

@@ -1,0 +1,52 @@
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::{Error, Result};
+
+/// A shared handle through which long work reports how far it is, and can be stopped.
+///
+/// The work only writes counters. Whoever wants a display polls a clone from another thread.
+#[derive(Debug, Clone, Default)]
+pub struct Progress(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    stage: Mutex<String>,
+    done: AtomicU64,
+    total: AtomicU64,
+    cancelled: AtomicBool,
+}
+
+impl Progress {
+    /// Starts a stage of `total` steps, or of unknown length if that is 0.
+    pub fn begin(&self, stage: &str, total: u64) {
+        stage.clone_into(&mut self.0.stage.lock().unwrap_or_else(PoisonError::into_inner));
+        self.0.done.store(0, Relaxed);
+        self.0.total.store(total, Relaxed);
+    }
+
+    /// Records finished steps. Fails with [`Error::Cancelled`] once the work should stop.
+    pub fn advance(&self, steps: u64) -> Result<()> {
+        self.0.done.fetch_add(steps, Relaxed);
+        if self.0.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// Asks the work to stop at its next step.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// The current stage's name.
+    pub fn stage(&self) -> String {
+        self.0.stage.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// The finished share of the current stage, if its length is known.
+    pub fn fraction(&self) -> Option<f64> {
+        let total = self.0.total.load(Relaxed);
+        (total > 0).then(|| (self.0.done.load(Relaxed) as f64 / total as f64).min(1.0))
+    }
+}
+
+/// Requests between two reports: a multiple of 64, so that each stride fills whole words of flags.
+pub(crate) const STRIDE: usize = 1 << 16;

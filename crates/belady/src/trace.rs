@@ -1,0 +1,273 @@
+use std::hash::Hash;
+use std::sync::{Arc, OnceLock};
+
+use hashbrown::HashMap;
+use rayon::prelude::*;
+
+use crate::error::invalid;
+use crate::{Error, Result, Sampling, memory};
+
+/// A dense key: keys are numbered from 0 in the order of their first request.
+pub type Key = u32;
+
+/// The next use of a request whose key is never requested again.
+pub const NEVER: u32 = u32::MAX;
+
+/// The most requests a [`Trace`] holds. Positions are 32 bits wide, which halves its memory.
+pub const MAX_REQUESTS: usize = 4_000_000_000;
+
+/// A sequence of requests for dense keys. Clones share their data.
+///
+/// Indexes into [`requests`](Self::requests) count from 0; positions shown to users count from 1.
+#[derive(Debug, Clone)]
+pub struct Trace {
+    requests: Arc<Vec<Key>>,
+    next_uses: Arc<OnceLock<Vec<u32>>>,
+    distinct: usize,
+    key_count: usize,
+    initial: Arc<[Key]>,
+    sizes: Option<Arc<Vec<u64>>>,
+    blocks: Option<Arc<Vec<u64>>>,
+    sampling: Option<Sampling>,
+}
+
+impl Trace {
+    /// Numbers any hashable keys.
+    pub fn from_keys<K: Hash + Eq>(keys: impl IntoIterator<Item = K>) -> Result<Self> {
+        Self::from_keys_and_initial(keys, []).map(|(trace, _)| trace)
+    }
+
+    /// Numbers the keys of a trace whose cache starts with `initial` resident, oldest first.
+    /// Also returns the original of each dense key.
+    pub fn from_keys_and_initial<K: Hash + Eq>(
+        keys: impl IntoIterator<Item = K>,
+        initial: impl IntoIterator<Item = K>,
+    ) -> Result<(Self, Vec<K>)> {
+        let mut numbers = HashMap::new();
+        let mut number = |key| {
+            let fresh = numbers.len() as Key;
+            *numbers.entry(key).or_insert(fresh)
+        };
+        let requests = keys.into_iter().take(MAX_REQUESTS + 1).map(&mut number).collect();
+        let trace = Self::from_dense(requests)?.with_initial(initial.into_iter().map(number))?;
+        let mut originals: Vec<(K, Key)> = numbers.into_iter().collect();
+        originals.sort_unstable_by_key(|&(_, key)| key);
+        Ok((trace, originals.into_iter().map(|(original, _)| original).collect()))
+    }
+
+    /// Takes keys that are already numbered from 0 in the order of their first request.
+    pub fn from_dense(requests: Vec<Key>) -> Result<Self> {
+        if requests.len() > MAX_REQUESTS {
+            return Err(Error::TooLarge(format!(
+                "a trace held in memory has at most {MAX_REQUESTS} requests; \
+                 stream it with `belady curve`, or thin it with --sample"
+            )));
+        }
+        let distinct = count_dense_keys(&requests)?;
+        Ok(Self {
+            requests: Arc::new(requests),
+            next_uses: Arc::default(),
+            distinct,
+            key_count: distinct,
+            initial: Arc::default(),
+            sizes: None,
+            blocks: None,
+            sampling: None,
+        })
+    }
+
+    /// Starts the cache with these keys resident, oldest first. Those that the trace never
+    /// requests take the numbers from [`distinct`](Self::distinct) up, in order.
+    pub fn with_initial(mut self, keys: impl IntoIterator<Item = Key>) -> Result<Self> {
+        self.initial = keys.into_iter().collect();
+        self.key_count = self.distinct;
+        let mut seen = hashbrown::HashSet::new();
+        for (index, &key) in self.initial.iter().enumerate() {
+            if !seen.insert(key) {
+                return Err(invalid!("initial key {} repeats an earlier one; list each once", index + 1));
+            }
+            if key as usize > self.key_count {
+                return Err(invalid!("initial key {key} skips a number; expected {}", self.key_count));
+            }
+            self.key_count += usize::from(key as usize == self.key_count);
+        }
+        self.check_covers_keys(self.sizes.as_deref(), "sizes")?;
+        self.check_covers_keys(self.blocks.as_deref(), "block numbers")?;
+        Ok(self)
+    }
+
+    /// Gives each dense key a size in bytes. Size 0 weighs 1 byte.
+    pub fn with_sizes(mut self, mut sizes: Vec<u64>) -> Result<Self> {
+        self.check_covers_keys(Some(&sizes), "sizes")?;
+        sizes.iter_mut().for_each(|size| *size = (*size).max(1));
+        // Checked once here, so that no sum of sizes can overflow later.
+        let keys = self.requests.iter().chain(self.initial.iter());
+        if keys.map(|&key| u128::from(sizes[key as usize])).sum::<u128>() >= 1 << 62 {
+            return Err(Error::TooLarge(
+                "the requests add up to 2^62 bytes or more; check that the sizes are bytes".into(),
+            ));
+        }
+        self.sizes = Some(Arc::new(sizes));
+        Ok(self)
+    }
+
+    /// Gives each dense key a block number, which picks its set in a set-associative cache.
+    pub fn with_blocks(mut self, blocks: Vec<u64>) -> Result<Self> {
+        self.check_covers_keys(Some(&blocks), "block numbers")?;
+        self.blocks = Some(Arc::new(blocks));
+        Ok(self)
+    }
+
+    /// Marks this trace as a sample of a larger one, so that results are scaled and called estimates.
+    pub fn with_sampling(mut self, sampling: Sampling) -> Self {
+        self.sampling = Some(sampling);
+        self
+    }
+
+    fn check_covers_keys(&self, values: Option<&Vec<u64>>, what: &str) -> Result<()> {
+        match values.map(Vec::len) {
+            Some(len) if len != self.key_count => {
+                Err(invalid!("{len} {what} for {} keys; give one for each key", self.key_count))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The requested keys, in order.
+    pub fn requests(&self) -> &[Key] {
+        &self.requests
+    }
+
+    /// The number of requests.
+    pub fn len(&self) -> usize {
+        self.requests.len()
+    }
+
+    /// Whether there are no requests.
+    pub fn is_empty(&self) -> bool {
+        self.requests.is_empty()
+    }
+
+    /// The number of different keys requested.
+    pub fn distinct(&self) -> usize {
+        self.distinct
+    }
+
+    /// One more than the largest dense key, initial keys included.
+    pub fn key_count(&self) -> usize {
+        self.key_count
+    }
+
+    /// The keys resident before the first request, oldest first.
+    pub fn initial(&self) -> &[Key] {
+        &self.initial
+    }
+
+    /// Each dense key's size in bytes, if the trace has sizes.
+    pub fn sizes(&self) -> Option<&[u64]> {
+        self.sizes.as_deref().map(Vec::as_slice)
+    }
+
+    pub(crate) fn shared_sizes(&self) -> Result<Arc<Vec<u64>>> {
+        self.sizes.clone().ok_or_else(|| {
+            invalid!(
+                "a size in bytes needs a trace with object sizes, and this one has none; \
+                 give the size in objects, or name the sizes with --size-column"
+            )
+        })
+    }
+
+    /// Each dense key's block number, if known.
+    pub fn blocks(&self) -> Option<&[u64]> {
+        self.blocks.as_deref().map(Vec::as_slice)
+    }
+
+    /// How this trace was sampled, if it was.
+    pub fn sampling(&self) -> Option<Sampling> {
+        self.sampling
+    }
+
+    /// The sizes of the different keys requested, added up.
+    pub fn distinct_bytes(&self) -> Option<u64> {
+        self.sizes().map(|sizes| sizes[..self.distinct].iter().sum())
+    }
+
+    /// For each request, the index of the next one for its key, or [`NEVER`]. Computed once.
+    pub fn next_uses(&self) -> &[u32] {
+        self.next_uses.get_or_init(|| {
+            let mut upcoming = memory::filled(NEVER, self.distinct);
+            let mut next_uses = memory::zeroed(self.len());
+            for (index, (&key, next)) in self.requests.iter().zip(&mut next_uses).enumerate().rev() {
+                memory::prefetch(&upcoming, self.requests[index.saturating_sub(48)] as usize);
+                *next = std::mem::replace(&mut upcoming[key as usize], index as u32);
+            }
+            next_uses
+        })
+    }
+
+    /// For each initial key, the index of its first request, or [`NEVER`].
+    pub fn initial_next_uses(&self) -> Vec<u32> {
+        if self.initial.is_empty() {
+            return Vec::new();
+        }
+        let firsts: Vec<u32> = self.first_requests().map(|index| index as u32).collect();
+        self.initial.iter().map(|&key| firsts.get(key as usize).copied().unwrap_or(NEVER)).collect()
+    }
+
+    /// The index of each dense key's first request, in order.
+    pub(crate) fn first_requests(&self) -> impl Iterator<Item = usize> {
+        let mut fresh = 0;
+        self.requests.iter().enumerate().filter_map(move |(index, &key)| {
+            (key == fresh).then(|| {
+                fresh += 1;
+                index
+            })
+        })
+    }
+
+    /// Refuses a cache of `objects` that is empty or cannot hold the initial keys.
+    pub(crate) fn check_capacity(&self, objects: u64) -> Result<()> {
+        check_room(self.initial.len() as u64, objects)
+    }
+}
+
+pub(crate) fn check_room(initial_weight: u64, capacity: u64) -> Result<()> {
+    if capacity == 0 {
+        return Err(invalid!("a cache of size 0 holds nothing; give a size of at least 1"));
+    }
+    if initial_weight > capacity {
+        return Err(invalid!(
+            "the initial keys need {initial_weight} of room in a cache of size {capacity}; \
+             list fewer, or raise the size"
+        ));
+    }
+    Ok(())
+}
+
+fn count_dense_keys(requests: &[Key]) -> Result<usize> {
+    // Each part is checked alone, from the count of keys that the parts before it leave.
+    let parts = || requests.par_chunks(1 << 18);
+    let counts: Vec<u64> = parts().map(|part| part.iter().copied().max().map_or(0, |key| u64::from(key) + 1)).collect();
+    let mut fresh = 0;
+    let starts: Vec<u64> = counts
+        .iter()
+        .map(|&count| {
+            let start = fresh;
+            fresh = fresh.max(count);
+            start
+        })
+        .collect();
+    let skipped = parts().zip(starts).any(|(part, mut fresh)| {
+        part.iter().fold(false, |skipped, &key| {
+            let skips = u64::from(key) > fresh;
+            fresh = fresh.max(u64::from(key) + 1);
+            skipped | skips
+        })
+    });
+    if skipped {
+        return Err(invalid!(
+            "dense keys count from 0 in the order of their first request; use Trace::from_keys for others"
+        ));
+    }
+    Ok(fresh as usize)
+}

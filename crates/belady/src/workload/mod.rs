@@ -1,0 +1,11 @@
+//! Synthetic traces: endless streams of keys from 1, the same for the same seed on every machine.
+//!
+//! ```
+//! let keys = belady::workload::looping(100)?.take(1000);
+//! assert_eq!(belady::opt_misses(keys, 100)?, 100);
+//! # Ok::<(), belady::Error>(())
+//! ```
+
+mod synthetic;
+
+pub use synthetic::{looping, scan, uniform, zipf};
