@@ -41,6 +41,32 @@ impl Destination {
         Ok(Self { path: Some(path.into()), draft: Some((draft, target)) })
     }
 
+    /// Opens the main output and any further ones, which must all be different places.
+    pub fn open_with<const N: usize>(
+        main: Option<&Path>,
+        extras: [&Option<PathBuf>; N],
+        inputs: &[PathBuf],
+    ) -> Result<(Self, [Option<Self>; N])> {
+        let (main, mut opened) = (Self::open(main, inputs)?, [const { None::<Self> }; N]);
+        for (at, path) in extras.into_iter().enumerate().filter_map(|(at, path)| Some((at, path.as_ref()?))) {
+            let extra = Self::open(Some(path), inputs)?;
+            if opened.iter().flatten().chain([&main]).any(|other| other.is_same_place(&extra)) {
+                bail!("{}: is named for two outputs; give each its own file", path.display());
+            }
+            opened[at] = Some(extra);
+        }
+        Ok((main, opened))
+    }
+
+    fn is_same_place(&self, other: &Self) -> bool {
+        match (&self.draft, &other.draft) {
+            (Some((_, target)), Some((_, other))) => {
+                std::path::absolute(target).ok() == std::path::absolute(other).ok()
+            }
+            _ => self.is_standard_output() && other.is_standard_output(),
+        }
+    }
+
     pub fn is_standard_output(&self) -> bool {
         self.path.is_none()
     }

@@ -71,6 +71,11 @@ impl Console {
         warnings.into_iter().for_each(|warning| say("warning", warning.as_ref()));
     }
 
+    /// For answers that the chosen form of output has no place for.
+    pub fn note(&self, note: Option<String>) {
+        note.into_iter().for_each(|note| say("note", &note));
+    }
+
     pub fn error(&self, message: &str) {
         say("error", message);
     }

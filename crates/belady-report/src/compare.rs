@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use belady::bounds::Bounds;
 use belady::compare::{Comparison, Row};
 use belady::{Capacity, Unit};
 use belady_trace::Reading;
@@ -27,7 +28,8 @@ pub(crate) fn facts(comparison: &Comparison, reading: &Reading) -> Vec<(&'static
 pub fn table(comparison: &Comparison, reading: &Reading, width: usize) -> String {
     let mut sections = vec![table::facts(facts(comparison, reading), width)];
     for unit in [Unit::Objects, Unit::Bytes] {
-        let capacities: Vec<Capacity> = comparison.capacities().into_iter().filter(|size| size.unit == unit).collect();
+        let capacities: Vec<Capacity> =
+            comparison.capacities().iter().copied().filter(|size| size.unit == unit).collect();
         if !capacities.is_empty() {
             sections.push(results_table(comparison, &capacities, unit));
         }
@@ -37,29 +39,47 @@ pub fn table(comparison: &Comparison, reading: &Reading, width: usize) -> String
     sections.join("\n")
 }
 
+/// The columns after the size.
+pub(crate) fn columns(unit: Unit) -> &'static [&'static str] {
+    match unit {
+        Unit::Objects => &["Policy", "Misses", "Miss ratio", "Ratio to OPT", "Gap closed"],
+        Unit::Bytes => &["Policy", "Misses", "Miss ratio", "Ratio to optimum", "Missed bytes", "Byte miss ratio"],
+    }
+}
+
 fn results_table(comparison: &Comparison, capacities: &[Capacity], unit: Unit) -> String {
-    let mut columns = vec![("Size", Align::Right), ("Policy", Align::Left)];
-    let figures: &[&str] = match unit {
-        Unit::Objects => &["Misses", "Miss ratio", "Ratio to OPT", "Gap closed"],
-        Unit::Bytes => &["Misses", "Miss ratio", "Ratio to OPT", "Missed bytes", "Byte miss ratio"],
-    };
-    columns.extend(figures.iter().map(|&name| (name, Align::Right)));
+    let align = |name| (name, if name == "Policy" { Align::Left } else { Align::Right });
+    let columns: Vec<_> = ["Size"].iter().chain(columns(unit)).copied().map(align).collect();
     let mut rows = Vec::new();
     for &capacity in capacities {
         if !rows.is_empty() {
             rows.push(Vec::new());
         }
-        for (index, cells) in comparison.rows_at(capacity).map(cells).enumerate() {
+        let bounds = comparison.bounds_at(capacity).into_iter().flat_map(bound_cells);
+        for (index, cells) in bounds.chain(comparison.rows_at(capacity).map(cells)).enumerate() {
             rows.push([vec![if index == 0 { size(capacity) } else { String::new() }], cells].concat());
         }
     }
     table::render(&columns, rows, None)
 }
 
-fn cells(row: &Row) -> Vec<String> {
+/// A row for the lower bounds and one for the upper.
+pub(crate) fn bound_cells(bounds: &Bounds) -> [Vec<String>; 2] {
+    let Bounds { misses, miss_ratio, missed_bytes, byte_miss_ratio, .. } = bounds;
+    let row = |label: &str, misses, ratio, missed, byte_ratio| {
+        vec![label.into(), count(misses), percent(ratio), String::new(), bytes(missed), percent(byte_ratio)]
+    };
+    [
+        row("optimum ≥", misses.lower, miss_ratio.lower, missed_bytes.lower, byte_miss_ratio.lower),
+        row("optimum ≤", misses.upper, miss_ratio.upper, missed_bytes.upper, byte_miss_ratio.upper),
+    ]
+}
+
+pub(crate) fn cells(row: &Row) -> Vec<String> {
     let or_dash = |text: Option<String>| text.unwrap_or("-".into());
     let spread = row.spread.map(|spread| format!(" ± {}", count(spread.std_dev.round() as u64)));
     let ratio = row.ratio_to_opt.map(|ratio| format!("{ratio:.3}"));
+    let ratio = ratio.or(row.ratio_to_bounds.map(|range| format!("{:.3} to {:.3}", range.lower, range.upper)));
     let mut cells = vec![
         display(row.label.as_bytes()),
         count(row.misses) + &spread.unwrap_or_default(),
@@ -75,7 +95,7 @@ fn cells(row: &Row) -> Vec<String> {
 
 /// What the table's rows do not say by themselves.
 pub fn notes(comparison: &Comparison) -> Vec<String> {
-    let mut notes = Vec::new();
+    let mut notes: Vec<String> = bounds_note(&comparison.bounds).into_iter().collect();
     let declining = comparison.results.iter().filter(|row| row.bypass && !row.offline && row.unit == Unit::Objects);
     let declining = distinct(declining.map(|row| display(row.label.as_bytes())));
     if !comparison.bypass && !declining.is_empty() {
@@ -111,6 +131,22 @@ pub fn notes(comparison: &Comparison) -> Vec<String> {
     notes
 }
 
+fn bounds_note(bounds: &[Bounds]) -> Option<String> {
+    let widest =
+        |width: fn(&Bounds) -> f64| bounds.iter().map(width).reduce(f64::max).map(|width| (width * 1e3).ceil() / 1e3);
+    let unfinished: Vec<String> =
+        bounds.iter().filter(|bounds| !bounds.within_tolerance).map(|bounds| bytes(bounds.size)).collect();
+    let shortfall =
+        format!(" At {} the work allowed ran out before --tolerance was reached.", unfinished.join(" and "));
+    Some(format!(
+        "In bytes the optimum is a range: no policy beats its ≥ row, and a real schedule reaches its ≤ row. \
+         It is at most {} points of miss ratio wide, and {} of byte miss ratio.{}",
+        widest(|bounds| bounds.width)?,
+        widest(|bounds| bounds.byte_width)?,
+        if unfinished.is_empty() { "" } else { &shortfall }
+    ))
+}
+
 /// The items without repeats, in their order.
 pub(crate) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     items.into_iter().fold(Vec::new(), |mut seen, item| {
@@ -122,7 +158,7 @@ pub(crate) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<
 }
 
 /// Every file has all of these columns, so that files from different runs can be joined.
-#[derive(Serialize, Clone)]
+#[derive(Serialize, Clone, Default)]
 struct CsvRow {
     policy: String,
     size: u64,
@@ -142,29 +178,54 @@ struct CsvRow {
     cold_misses: u64,
 }
 
-/// As CSV, a row for each policy and size.
+/// As CSV, a row for each policy and size. Bounds are the rows `lower-bound` and `upper-bound`.
 pub fn write_csv(comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
     let cell = |text: &str| String::from_utf8_lossy(&to_cell(text.as_bytes())).into_owned();
     let mut csv = csv::Writer::from_writer(out);
-    for row in &comparison.results {
-        csv.serialize(CsvRow {
-            policy: cell(&row.policy),
-            size: row.size,
-            unit: row.unit,
-            misses: row.misses,
-            miss_ratio: row.miss_ratio,
-            ratio_to_opt: row.ratio_to_opt,
-            gap_closed: row.gap_closed,
-            missed_bytes: row.missed_bytes,
-            byte_miss_ratio: row.byte_miss_ratio,
-            misses_std_dev: row.spread.map(|spread| spread.std_dev),
-            label: cell(&row.label),
-            bypass: row.bypass,
+    for &capacity in comparison.capacities() {
+        let shared = CsvRow {
+            size: capacity.size,
+            unit: capacity.unit,
+            bypass: true,
             estimate: comparison.sample.is_some(),
             requests: comparison.trace.requests,
             distinct: comparison.trace.distinct,
             cold_misses: comparison.trace.cold_misses,
-        })?;
+            ..CsvRow::default()
+        };
+        if let Some(Bounds { misses, miss_ratio, missed_bytes, byte_miss_ratio, .. }) = comparison.bounds_at(capacity) {
+            for (name, misses, miss_ratio, bytes, byte_ratio) in [
+                ("lower-bound", misses.lower, miss_ratio.lower, missed_bytes.lower, byte_miss_ratio.lower),
+                ("upper-bound", misses.upper, miss_ratio.upper, missed_bytes.upper, byte_miss_ratio.upper),
+            ] {
+                let (missed_bytes, byte_miss_ratio) = (Some(bytes), Some(byte_ratio));
+                let (policy, label) = (name.into(), name.into());
+                csv.serialize(CsvRow {
+                    policy,
+                    label,
+                    misses,
+                    miss_ratio,
+                    missed_bytes,
+                    byte_miss_ratio,
+                    ..shared.clone()
+                })?;
+            }
+        }
+        for row in comparison.rows_at(capacity) {
+            csv.serialize(CsvRow {
+                policy: cell(&row.policy),
+                misses: row.misses,
+                miss_ratio: row.miss_ratio,
+                ratio_to_opt: row.ratio_to_opt,
+                gap_closed: row.gap_closed,
+                missed_bytes: row.missed_bytes,
+                byte_miss_ratio: row.byte_miss_ratio,
+                misses_std_dev: row.spread.map(|spread| spread.std_dev),
+                label: cell(&row.label),
+                bypass: row.bypass,
+                ..shared.clone()
+            })?;
+        }
     }
     csv.flush()
 }

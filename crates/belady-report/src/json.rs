@@ -45,3 +45,19 @@ pub fn write_as_csv(document: &Value, out: &mut dyn Write) -> io::Result<()> {
     flatten(String::new(), document, &mut rows);
     crate::table::write_csv(&["field", "value"], rows, out)
 }
+
+/// Writes `head` with one more field, streaming its rows one to a line, since there may be millions.
+pub(crate) fn write_with_rows(
+    head: &Value,
+    field: &str,
+    rows: impl Iterator<Item = io::Result<impl Serialize>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let head = format!("{head:#}");
+    write!(out, "{},\n  \"{field}\": [", head.strip_suffix("\n}").unwrap_or(&head))?;
+    for (index, row) in rows.enumerate() {
+        out.write_all(if index == 0 { b"\n    " } else { b",\n    " })?;
+        out.write_all(&serde_json::to_vec(&row?)?)?;
+    }
+    out.write_all(b"\n  ]\n}\n")
+}

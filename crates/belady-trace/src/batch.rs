@@ -132,7 +132,7 @@ impl Rules {
 
     /// Whether a read of a numbered key may go straight into [`Batch::numbers`].
     pub fn takes_reads_as_they_are(&self) -> bool {
-        self.block_size.is_none() && !self.times && self.accesses != Some(Accesses::Instructions)
+        self.block_size.is_none() && self.accesses != Some(Accesses::Instructions)
     }
 }
 
@@ -224,7 +224,7 @@ impl Batch {
     }
 
     /// An object's size from a text field; 0 if it is absent or not needed.
-    #[inline]
+    #[inline(always)]
     pub fn size(&mut self, field: &[u8]) -> Parsed<u64> {
         if self.rules.sizes == Sizes::Ignored || matches!(field, b"" | b"-") {
             return Ok(0);

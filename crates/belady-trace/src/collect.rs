@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
 
-use belady::{Key, MAX_REQUESTS};
+use belady::Key;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::SizeChange;
 use crate::batch::{Action, Batch, Entry, Reason};
-use crate::error::{ErrorKind, Place, ReadError, Result};
+use crate::error::{Place, ReadError, Result};
 use crate::names::{NUMBERS, TEXTS};
 use crate::numbering::{GROUP, Numbering};
 use crate::options::Options;
-use crate::table::{LOOKAHEAD, Tag};
+use crate::table::Tag;
 
 /// Shorter runs of plain numbers join the queue, where prefetching spans the records between them.
 const SHORTEST_BULK_RUN: usize = 64;
@@ -124,6 +124,7 @@ impl<'a> Collector<'a> {
         for start in run.clone().step_by(GROUP) {
             let group = start..run.end.min(start + GROUP);
             self.keys.resize(group.len(), 0);
+            self.numbering.make_room()?;
             self.numbering.number_all(&batch.numbers[group.clone()], &mut self.keys);
             self.requests += group.len() as u64;
             if let Some(rule) = self.size_rule {
@@ -186,20 +187,17 @@ impl<'a> Collector<'a> {
     }
 
     fn number_pending(&mut self, batch: &Batch) -> Result<()> {
-        if self.numbering.names.len() > MAX_REQUESTS {
-            let message = format!("there are more than {MAX_REQUESTS} distinct keys; thin them with --sample");
-            return Err(ReadError::new(ErrorKind::TooLarge, message));
-        }
-        let (numbering, pending, size_rule) = (&mut self.numbering, &self.pending, self.size_rule);
-        pending.iter().take(LOOKAHEAD).for_each(|request| numbering.table.prefetch(request.tag()));
+        self.numbering.make_room()?;
+        let (pending, size_rule) = (&self.pending, self.size_rule);
         self.keys.clear();
-        self.keys.extend(pending.iter().enumerate().map(|(index, request)| {
-            if let Some(coming) = pending.get(index + LOOKAHEAD) {
-                numbering.table.prefetch(coming.tag());
-            }
-            let key = numbering.number(request.tag(), || batch.text_of(&batch.entries[request.entry as usize]));
-            size_rule.map_or(key, |rule| numbering.weigh(key, request.size, rule))
-        }));
+        self.numbering.number_each(
+            pending.len(),
+            |at| pending[at].tag(),
+            |at| batch.text_of(&batch.entries[pending[at].entry as usize]),
+            |numbering, at, key| {
+                self.keys.push(size_rule.map_or(key, |rule| numbering.weigh(key, pending[at].size, rule)))
+            },
+        );
         self.times.clear();
         if batch.rules.times {
             self.times.extend(pending.iter().map(|request| batch.times[request.entry as usize]));

@@ -72,17 +72,30 @@ impl Layout {
             batch.number(Op::Read, number, size);
             Ok(())
         });
-        let parse_chunk = move |chunk: &[u8], batch: &mut Batch| {
-            if !batch.rules.takes_reads_as_they_are() {
-                return (one_by_one.parse)(chunk, batch);
-            }
-            batch.extent = chunk.len() as u64;
+        one_by_one.with_shortcut(move |chunk, batch| {
+            batch.rules.takes_reads_as_they_are().then_some(())?;
             batch.numbers.extend(chunk.chunks_exact(width).map(|record| fields(record).0));
             if batch.rules.sizes != Sizes::Ignored {
                 batch.sizes.extend(chunk.chunks_exact(width).map(|record| fields(record).1));
             }
+            Some(chunk.len() as u64)
+        })
+    }
+
+    /// Tries a faster way on each chunk first. It returns the chunk's extent, or gives up on
+    /// anything unusual, and then the chunk is parsed record by record.
+    pub fn with_shortcut(self, shortcut: impl Fn(&[u8], &mut Batch) -> Option<u64> + Send + Sync + 'static) -> Self {
+        let parse_chunk = move |chunk: &[u8], batch: &mut Batch| {
+            let extent = if batch.rules.times { None } else { shortcut(chunk, batch) };
+            match extent.filter(|_| batch.first_bad_size.is_none()) {
+                Some(extent) => batch.extent = extent,
+                None => {
+                    batch.clear();
+                    (self.parse)(chunk, batch);
+                }
+            }
         };
-        Self::new(Framing::Fixed(width), Box::new(parse_chunk))
+        Self { parse: Box::new(parse_chunk), ..self }
     }
 
     /// A record a line, in a format where a line that begins with `#` can only be a comment.

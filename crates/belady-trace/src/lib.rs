@@ -27,13 +27,16 @@ mod names;
 mod numbering;
 mod options;
 mod pipeline;
+mod profile;
 mod reader;
 mod reading;
+mod schedule_file;
 mod session;
 mod source;
 mod table;
 mod tar_member;
 mod text;
+mod write;
 
 pub use compression::Compressor;
 pub use error::{ErrorKind, Place, ReadError};
@@ -43,7 +46,9 @@ pub use numbering::number_integers;
 pub use options::{Accesses, Ops, SizeChange, Sizes};
 pub use reader::{Loaded, Reader, split_keys};
 pub use reading::{Reading, TimeSpan};
+pub use schedule_file::{read_certificate, read_schedule, write_schedule};
 pub use source::Input;
+pub use write::Target;
 
 /// The longest line, or quoted record, in bytes.
 pub const MAX_LINE_BYTES: usize = 16 << 20;

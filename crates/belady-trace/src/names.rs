@@ -6,6 +6,7 @@ use belady::{Key, memory};
 use hashbrown::{HashMap, HashSet};
 
 use crate::escape::quote;
+use crate::table::Tag;
 use crate::text::{address, canonical};
 
 /// The space of keys that are plain numbers.
@@ -21,28 +22,30 @@ pub(crate) const FIRST_VOLUME: u32 = 2;
 /// a delete or a change of size, is `name#2`, then `name#3`.
 #[derive(Debug, Clone, Default)]
 pub struct Names {
-    entries: Vec<Name>,
+    /// Each key's number, or the hash of its text.
+    words: Vec<u64>,
+    /// Up to the last key that is not a plain number.
+    details: Vec<Detail>,
     text: Vec<u8>,
     pub(crate) volumes: Vec<Vec<u8>>,
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Name {
-    /// The number, or the offset of the text.
-    word: u64,
+#[derive(Debug, Clone, Copy, Default)]
+struct Detail {
     space: u32,
-    len: u32,
+    text_len: u32,
+    text_start: usize,
 }
 
 impl Names {
     /// The number of keys.
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.words.len()
     }
 
     /// Whether there are no keys.
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.words.is_empty()
     }
 
     /// A key's name: UTF-8, unless the trace's bytes could not be made so without merging keys.
@@ -50,60 +53,89 @@ impl Names {
     /// # Panics
     /// If `key` is not below [`len`](Self::len).
     pub fn get(&self, key: Key) -> Cow<'_, [u8]> {
-        match self.entries[key as usize] {
-            Name { space: TEXTS, .. } => self.text_of(key).into(),
-            Name { space: NUMBERS, word, .. } => itoa::Buffer::new().format(word).as_bytes().to_vec().into(),
-            Name { space, word, .. } => {
-                let volume = &self.volumes[(space - FIRST_VOLUME) as usize];
-                [volume, &b":"[..], itoa::Buffer::new().format(word).as_bytes()].concat().into()
-            }
+        let Tag { word, space } = self.tag(key);
+        let mut digits = itoa::Buffer::new();
+        match space {
+            TEXTS => self.text_of(key).into(),
+            NUMBERS => digits.format(word).as_bytes().to_vec().into(),
+            _ => [&self.volumes[(space - FIRST_VOLUME) as usize], &b":"[..], digits.format(word).as_bytes()]
+                .concat()
+                .into(),
         }
     }
 
     /// The key's name as a number, if that is all it is.
     pub fn number(&self, key: Key) -> Option<u64> {
-        self.entries.get(key as usize).filter(|name| name.space == NUMBERS).map(|name| name.word)
+        self.words.get(key as usize).copied().filter(|_| self.detail(key).space == NUMBERS)
     }
 
     /// Each key's block number, if every name has one.
     pub(crate) fn block_numbers(&self) -> Option<Vec<u64>> {
-        let number = |(key, name): (usize, &Name)| match name.space {
-            TEXTS => address(self.text_of(key as Key)),
-            _ => Some(name.word),
-        };
-        self.entries.iter().enumerate().map(number).collect()
+        let number =
+            |key| if self.tag(key).space == TEXTS { address(self.text_of(key)) } else { Some(self.tag(key).word) };
+        (0..self.len() as Key).map(number).collect()
+    }
+
+    #[inline(always)]
+    fn detail(&self, key: Key) -> Detail {
+        self.details.get(key as usize).copied().unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub(crate) fn tag(&self, key: Key) -> Tag {
+        Tag { word: self.words[key as usize], space: self.detail(key).space }
     }
 
     /// The text of a key in the space of texts; otherwise empty.
     #[inline]
     pub(crate) fn text_of(&self, key: Key) -> &[u8] {
-        let name = self.entries[key as usize];
-        if name.space == TEXTS { &self.text[name.word as usize..][..name.len as usize] } else { b"" }
+        let detail = self.detail(key);
+        &self.text[detail.text_start..][..detail.text_len as usize]
     }
 
-    #[inline]
+    /// Starts loading what is needed to confirm that `key` has a tag in this space.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, key: Key, space: u32) {
+        if space != TEXTS {
+            memory::prefetch(&self.words, key as usize);
+        }
+        if space != NUMBERS {
+            memory::prefetch(&self.details, key as usize);
+        }
+    }
+
+    #[inline(always)]
     pub(crate) fn push(&mut self, space: u32, word: u64, text: &[u8]) -> Key {
-        let name = if space == TEXTS { self.store(text) } else { Name { word, space, len: 0 } };
-        self.push_name(name)
+        let key = self.len() as Key;
+        memory::reserve(&mut self.words, 1);
+        self.words.push(word);
+        match space {
+            NUMBERS => {}
+            TEXTS => self.rename(key, text),
+            _ => self.set_detail(key, Detail { space, ..Detail::default() }),
+        }
+        key
     }
 
     /// A new key with the name of `key`, until [`settle`](Self::settle) tells them apart.
     pub(crate) fn push_namesake(&mut self, key: Key) -> Key {
-        self.push_name(self.entries[key as usize])
+        let namesake = self.push(NUMBERS, self.words[key as usize], b"");
+        self.set_detail(namesake, self.detail(key));
+        namesake
     }
 
-    #[inline]
-    fn push_name(&mut self, name: Name) -> Key {
-        memory::reserve(&mut self.entries, 1);
-        self.entries.push(name);
-        (self.entries.len() - 1) as Key
-    }
-
-    fn store(&mut self, text: &[u8]) -> Name {
-        let word = self.text.len() as u64;
+    fn rename(&mut self, key: Key, text: &[u8]) {
+        self.set_detail(key, Detail { space: TEXTS, text_len: text.len() as u32, text_start: self.text.len() });
         memory::reserve(&mut self.text, text.len());
         self.text.extend_from_slice(text);
-        Name { word, space: TEXTS, len: text.len() as u32 }
+    }
+
+    fn set_detail(&mut self, key: Key, detail: Detail) {
+        if let Some(more) = (key as usize + 1).checked_sub(self.details.len()) {
+            memory::reserve(&mut self.details, more);
+            self.details.resize(key as usize + 1, Detail::default());
+        }
+        self.details[key as usize] = detail;
     }
 
     /// The dense key for each name; one that no key has gets a new key.
@@ -114,12 +146,17 @@ impl Names {
         }
         let mut keys = Vec::new();
         for name in wanted.iter().map(String::as_bytes) {
-            keys.push(*found.entry(name).or_default().get_or_insert_with(|| match canonical(name) {
-                Some(number) => self.push(NUMBERS, number, b""),
-                None => self.push(TEXTS, 0, name),
-            }));
+            keys.push(*found.entry(name).or_default().get_or_insert_with(|| self.add(name)));
         }
         keys
+    }
+
+    /// A new key for a name that the trace does not have.
+    pub(crate) fn add(&mut self, name: &[u8]) -> Key {
+        match canonical(name) {
+            Some(number) => self.push(NUMBERS, number, b""),
+            None => self.push(TEXTS, 0, name),
+        }
     }
 
     /// Gives `namesakes` names of their own, and respells Windows-1252 as UTF-8 where that merges
@@ -148,7 +185,7 @@ impl Names {
         }
         for key in (0..self.len()).take_while(|_| !respelled.is_empty()) {
             if let Some(text) = from_windows_1252(self.text_of(key as Key)) {
-                self.entries[key] = self.store(&text);
+                self.rename(key as Key, &text);
             }
         }
         None
@@ -182,19 +219,19 @@ impl Names {
         for &key in namesakes {
             let base = self.get(key).into_owned();
             let generation = generations.entry_ref(&base).or_insert(1);
-            self.entries[key as usize] = loop {
+            loop {
                 *generation += 1;
                 let name = [&base[..], format!("#{generation}").as_bytes()].concat();
                 if !taken.contains(&name) {
-                    break self.store(&name);
+                    break self.rename(key, &name);
                 }
-            };
+            }
         }
     }
 }
 
 /// The UTF-8 for text that is not UTF-8 already.
-fn from_windows_1252(text: &[u8]) -> Option<Vec<u8>> {
+pub(crate) fn from_windows_1252(text: &[u8]) -> Option<Vec<u8>> {
     let decode = || encoding_rs::WINDOWS_1252.decode_without_bom_handling(text).0.into_owned().into_bytes();
     str::from_utf8(text).is_err().then(decode)
 }

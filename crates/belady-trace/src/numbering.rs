@@ -1,25 +1,29 @@
 //! Numbers objects densely, in the order of their first request.
 
-use belady::{Key, MAX_REQUESTS, Progress, Trace, memory};
+use belady::memory::set_bits;
+use belady::{Key, Progress, Trace, memory};
 use hashbrown::{HashMap, HashSet};
 
 use crate::SizeChange;
 use crate::names::{FIRST_VOLUME, NUMBERS, Names, TEXTS};
-use crate::table::{LOOKAHEAD, Table, Tag};
+use crate::table::{MAX_KEYS, Table, Tag};
 
 /// Numbers integer keys, several times faster than [`Trace::from_keys`], and returns the original
 /// of each dense key. `initial` is as for [`Trace::from_keys_and_initial`].
 pub fn number_integers(keys: &[u64], initial: &[u64], progress: &Progress) -> belady::Result<(Trace, Vec<u64>)> {
     let mut numbering = Numbering::new();
     let mut number_all = |words: &[u64]| {
-        let mut dense = memory::zeroed(words.len().min(MAX_REQUESTS + 1));
+        crate::reader::check_fits_in_memory(0, words.len()).map_err(|error| belady::Error::TooLarge(error.message))?;
+        let mut dense = memory::zeroed(words.len());
         for (words, dense) in words.chunks(GROUP).zip(dense.chunks_mut(GROUP)) {
-            numbering.number_all(&words[..dense.len()], dense);
+            numbering.make_room()?;
+            numbering.number_all(words, dense);
             progress.advance(0)?;
         }
-        Ok::<Vec<Key>, belady::Error>(dense)
+        Ok::<_, belady::Error>((dense, numbering.names.len()))
     };
-    let trace = Trace::from_dense(number_all(keys)?)?.with_initial(number_all(initial)?)?;
+    let (requests, distinct) = number_all(keys)?;
+    let trace = Trace::from_numbered(requests, distinct).with_initial(number_all(initial)?.0)?;
     let originals = (0..trace.key_count() as Key).filter_map(|key| numbering.names.number(key)).collect();
     Ok((trace, originals))
 }
@@ -27,10 +31,16 @@ pub fn number_integers(keys: &[u64], initial: &[u64], progress: &Progress) -> be
 /// Requests numbered in one go: enough to keep prefetches in flight, few enough to stay in cache.
 pub(crate) const GROUP: usize = 2048;
 
-const RECENT_BITS: u32 = 15;
+/// Look-ups between the prefetch of a slot and that of the name in it, and again until their use.
+const LOOKAHEAD: usize = 12;
+
+const RECENT_BITS: u32 = 14;
 
 pub(crate) struct Numbering {
-    pub table: Table,
+    table: Table,
+    /// Scratch space.
+    hashes: Vec<u64>,
+    absent_words: Vec<u64>,
     /// Numbers seen lately and their keys, direct-mapped. It fits the processor's caches, as the table does not.
     recent: Vec<(u64, Key)>,
     pub names: Names,
@@ -57,6 +67,8 @@ impl Numbering {
     pub fn new() -> Self {
         Self {
             table: Table::new(),
+            hashes: Vec::new(),
+            absent_words: Vec::new(),
             recent: Vec::new(),
             names: Names::default(),
             volumes: HashMap::new(),
@@ -81,25 +93,62 @@ impl Numbering {
         space
     }
 
-    #[inline(always)]
-    fn find<'a>(&self, tag: Tag, text: impl Fn() -> &'a [u8]) -> (usize, Option<Key>) {
-        self.table.find(tag, |key| tag.space != TEXTS || self.names.text_of(key) == text())
+    /// Must come before each group of requests. One request makes at most two keys.
+    pub fn make_room(&mut self) -> belady::Result<()> {
+        if self.names.len() > MAX_KEYS {
+            return Err(belady::Error::TooLarge(format!(
+                "there are more than {MAX_KEYS} distinct keys; thin them with --sample"
+            )));
+        }
+        self.table.reserve(self.names.len() + 2 * GROUP, |key| self.names.tag(key));
+        Ok(())
     }
 
-    /// The dense key for a request. `text` is only called for keys that are text.
     #[inline(always)]
-    pub fn number<'a>(&mut self, tag: Tag, text: impl Fn() -> &'a [u8]) -> Key {
-        let (slot, known) = self.find(tag, &text);
+    fn find<'a>(&self, hash: u64, tag: Tag, text: impl Fn() -> &'a [u8]) -> (usize, Option<Key>) {
+        self.table.find(hash, |key| {
+            if tag.space == TEXTS { self.names.text_of(key) == text() } else { self.names.tag(key) == tag }
+        })
+    }
+
+    /// Numbers `count` requests in order, at most [`GROUP`], and hands each key to `numbered`.
+    /// `text` is only called for keys that are text.
+    #[inline(always)]
+    pub fn number_each<'a>(
+        &mut self,
+        count: usize,
+        tag: impl Fn(usize) -> Tag,
+        text: impl Fn(usize) -> &'a [u8],
+        mut numbered: impl FnMut(&mut Self, usize, Key),
+    ) {
+        let mut hashes = std::mem::take(&mut self.hashes);
+        hashes.clear();
+        hashes.extend((0..count).map(|at| self.table.hash(tag(at))));
+        hashes.iter().take(2 * LOOKAHEAD).for_each(|&hash| self.table.prefetch(hash));
+        for (at, &hash) in hashes.iter().enumerate() {
+            if let Some(&later) = hashes.get(at + 2 * LOOKAHEAD) {
+                self.table.prefetch(later);
+                self.names.prefetch(self.table.likely_key(hashes[at + LOOKAHEAD]), tag(at).space);
+            }
+            let key = self.number(hash, tag(at), || text(at));
+            numbered(self, at, key);
+        }
+        self.hashes = hashes;
+    }
+
+    #[inline(always)]
+    fn number<'a>(&mut self, hash: u64, tag: Tag, text: impl Fn() -> &'a [u8]) -> Key {
+        let (slot, known) = self.find(hash, tag, &text);
         let key = match known {
             Some(key) if self.deletions.is_none() || !self.take_deletion(key) => return key,
             Some(deleted) => self.namesake(deleted),
             None => self.names.push(tag.space, tag.word, if tag.space == TEXTS { text() } else { b"" }),
         };
-        self.table.set(slot, tag, key);
+        self.table.set(slot, hash, key);
         key
     }
 
-    /// [`number`](Self::number) for at most [`GROUP`] plain numbers, while nothing has been deleted.
+    /// Numbers at most [`GROUP`] plain numbers, while nothing has been deleted.
     pub fn number_all(&mut self, words: &[u64], keys: &mut [Key]) {
         let place = |word: u64| (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT_BITS)) as usize;
         if self.recent.is_empty() {
@@ -111,31 +160,28 @@ impl Numbering {
         let mut flags = [0u64; GROUP / 64];
         let recent = &self.recent[..1 << RECENT_BITS];
         for ((words, keys), flags) in words.chunks(64).zip(keys.chunks_mut(64)).zip(&mut flags) {
-            *flags = words.iter().zip(keys).rev().fold(0, |flags, (&word, key)| {
-                let (recent_word, recent_key) = recent[place(word)];
-                *key = recent_key;
-                flags << 1 | u64::from(recent_word != word)
-            });
+            *flags = words
+                .iter()
+                .zip(keys)
+                .fold(0u64, |flags, (&word, key)| {
+                    let (recent_word, recent_key) = recent[place(word)];
+                    *key = recent_key;
+                    flags << 1 | u64::from(recent_word != word)
+                })
+                .reverse_bits()
+                >> (64 - words.len());
         }
-        let (mut absent, mut absent_len) = ([0u16; GROUP], 0);
-        for (base, mut flags) in (0..).step_by(64).zip(flags) {
-            while flags != 0 {
-                absent[absent_len] = base + flags.trailing_zeros() as u16;
-                absent_len += 1;
-                flags &= flags - 1;
-            }
-        }
-        let absent = &absent[..absent_len];
-        let tag = |index: u16| Tag { word: words[usize::from(index)], space: NUMBERS };
-        absent.iter().take(LOOKAHEAD).for_each(|&index| self.table.prefetch(tag(index)));
-        for (at, &index) in absent.iter().enumerate() {
-            if let Some(&coming) = absent.get(at + LOOKAHEAD) {
-                self.table.prefetch(tag(coming));
-            }
-            let key = self.number(tag(index), || b"");
-            keys[usize::from(index)] = key;
-            self.recent[place(tag(index).word)] = (tag(index).word, key);
-        }
+        let absent = || {
+            flags.iter().zip((0..).step_by(64)).flat_map(|(&flags, base)| set_bits(flags).map(move |bit| base + bit))
+        };
+        let (mut absent_words, mut absent_keys) = (std::mem::take(&mut self.absent_words), [0; GROUP]);
+        absent_words.clear();
+        absent().for_each(|index| absent_words.push(words[index]));
+        let tag = |at: usize| Tag { word: absent_words[at], space: NUMBERS };
+        self.number_each(absent_words.len(), tag, |_| b"", |_, at, key| absent_keys[at] = key);
+        absent().enumerate().for_each(|(at, index)| keys[index] = absent_keys[at]);
+        absent_words.iter().zip(absent_keys).for_each(|(&word, key)| self.recent[place(word)] = (word, key));
+        self.absent_words = absent_words;
     }
 
     pub fn has_deletions(&self) -> bool {
@@ -149,7 +195,7 @@ impl Numbering {
     }
 
     pub fn delete(&mut self, tag: Tag, text: &[u8]) {
-        if let (_, Some(key)) = self.find(tag, || text) {
+        if let (_, Some(key)) = self.find(self.table.hash(tag), tag, || text) {
             self.deletions.get_or_insert_default().keys.insert(key);
         }
     }

@@ -1,5 +1,3 @@
-use std::str::FromStr;
-
 use crate::ReadError;
 
 /// Declares an option whose values are words on the command line.
@@ -10,7 +8,7 @@ macro_rules! choice {
         #[non_exhaustive]
         pub enum $name { $($(#[$case_doc])* $case,)* }
 
-        impl FromStr for $name {
+        impl std::str::FromStr for $name {
             type Err = ReadError;
 
             fn from_str(word: &str) -> Result<Self, ReadError> {

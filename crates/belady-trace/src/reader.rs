@@ -56,7 +56,7 @@ impl Reader {
             trace_params: None,
             initial: Vec::new(),
             block_numbers: false,
-            parallelism: Parallelism { threads: threads.min(MAX_THREADS), chunk_bytes: 256 << 10 },
+            parallelism: Parallelism { threads: threads.min(MAX_THREADS), chunk_bytes: 512 << 10 },
             progress: Progress::default(),
         }
     }
@@ -217,29 +217,35 @@ impl Reader {
     }
 
     /// Whether the inputs can be read a second time, which a pipe cannot.
-    pub fn can_reread(&self) -> bool {
+    pub(crate) fn can_reread(&self) -> bool {
         self.inputs.iter().all(|input| input.stored_bytes().is_some())
     }
 
     /// Reads the whole trace into memory.
     pub fn load(&self) -> Result<Loaded> {
+        self.load_watched(|_| {})
+    }
+
+    /// As [`load`](Self::load), showing the dense keys to `watch` as they are read.
+    #[doc(hidden)]
+    pub fn load_watched(&self, mut watch: impl FnMut(&[Key])) -> Result<Loaded> {
         let (mut requests, mut times) = (Vec::new(), Vec::new());
         let finished = self.run(&mut |keys, key_times, _| {
             check_fits_in_memory(requests.len(), keys.len())?;
             memory::reserve(&mut requests, keys.len());
             requests.extend_from_slice(keys);
+            watch(keys);
             times.extend_from_slice(key_times);
             Ok(())
         })?;
-        let Finished { mut reading, numbering, has_sizes, times_in_seconds } = finished;
-        let (mut names, mut sizes) = (numbering.names, numbering.sizes);
-        drop(numbering.table);
+        let Finished { mut reading, mut names, namesakes, sizes, times_in_seconds } = finished;
         // Taken before names are settled, since a second object under one name is still in that block.
         let mut blocks = self.block_numbers.then(|| names.block_numbers()).flatten();
-        reading.warnings.extend(names.settle(&numbering.namesakes));
+        reading.warnings.extend(names.settle(&namesakes));
+        let trace = Trace::from_numbered(requests, names.len());
         let initial = names.find_or_add(&self.initial_names(reading.block_size));
-        let mut trace = Trace::from_dense(requests)?.with_initial(initial)?;
-        if has_sizes {
+        let mut trace = trace.with_initial(initial)?;
+        if let Some(mut sizes) = sizes {
             sizes.resize(names.len(), reading.block_size.unwrap_or(1));
             trace = trace.with_sizes(sizes)?;
         }
@@ -270,12 +276,12 @@ impl Reader {
             return Err(ReadError::invalid("a streamed trace cannot have initial keys"));
         }
         let mut finished = self.run(&mut |keys, _, read| Ok(sink(keys, read)?))?;
-        finished.reading.warnings.extend(finished.numbering.names.settle(&[]));
+        finished.reading.warnings.extend(finished.names.settle(&[]));
         Ok(finished.reading)
     }
 
     /// How the trace that `reading` describes was sampled, if it was.
-    pub fn sampling(&self, reading: &Reading) -> Option<Sampling> {
+    pub(crate) fn sampling(&self, reading: &Reading) -> Option<Sampling> {
         let rate = self.options.sample_rate.filter(|&rate| rate < 1.0)?;
         Sampling::new(rate, reading.requests).ok()
     }
@@ -309,7 +315,7 @@ impl Reader {
     }
 }
 
-fn check_fits_in_memory(held: usize, more: usize) -> Result<()> {
+pub(crate) fn check_fits_in_memory(held: usize, more: usize) -> Result<()> {
     if held + more > MAX_REQUESTS {
         return Err(ReadError::new(
             ErrorKind::TooLarge,

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use belady::Progress;
+use belady::{Key, Progress};
 
 use crate::batch::{Reason, Rules};
 use crate::chunks::Chunks;
@@ -15,7 +15,7 @@ use crate::numbering::Numbering;
 use crate::options::Options;
 use crate::source::{Stream, peek};
 use crate::text::count_lines;
-use crate::{Input, MAX_LINE_BYTES, Ops, Reading, SizeChange, Sizes, detect, encoding, escape, pipeline};
+use crate::{Input, MAX_LINE_BYTES, Names, Ops, Reading, SizeChange, Sizes, detect, encoding, escape, pipeline};
 
 /// The bytes that detection sees, unless they hold too few lines.
 const HEAD_BYTES: usize = 128 << 10;
@@ -40,8 +40,9 @@ pub(crate) struct Parallelism {
 
 pub(crate) struct Finished {
     pub reading: Reading,
-    pub numbering: Numbering,
-    pub has_sizes: bool,
+    pub names: Names,
+    pub namesakes: Vec<Key>,
+    pub sizes: Option<Vec<u64>>,
     pub times_in_seconds: bool,
 }
 
@@ -219,7 +220,8 @@ impl<'a> Session<'a> {
         reading
             .warnings
             .extend(size_rule.into_iter().flat_map(|rule| size_warnings(rule, &collector.numbering)).flatten());
-        Ok(Finished { reading, numbering: collector.numbering, has_sizes: size_rule.is_some(), times_in_seconds })
+        let Numbering { names, namesakes, sizes, .. } = collector.numbering;
+        Ok(Finished { reading, names, namesakes, sizes: size_rule.map(|_| sizes), times_in_seconds })
     }
 }
 

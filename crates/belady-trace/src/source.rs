@@ -55,7 +55,7 @@ impl Input {
     }
 
     /// Opens a text file that is not a trace, decompressed and as UTF-8.
-    pub fn open_text(&self) -> Result<impl BufRead + Send + use<>> {
+    pub(crate) fn open_text(&self) -> Result<impl BufRead + Send + use<>> {
         let open = || {
             let (start, stream) = peek(self.open(&Progress::default())?.0, 4096)?;
             Ok(io::BufReader::new(encoding::decode(stream, &start, None)?.0))

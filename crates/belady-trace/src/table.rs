@@ -1,88 +1,112 @@
 //! The hash table that numbers keys. `hashbrown` cannot prefetch a key's slot, and waiting for
-//! slots is most of the cost of reading a trace; docs/performance.md gives the measured gain.
+//! memory is most of the cost of reading a trace, so this table is also as small as it can be.
 
 use std::hash::BuildHasher;
 
 use belady::{Key, memory};
 
-/// Lookups between a slot's prefetch and its use.
-pub(crate) const LOOKAHEAD: usize = 16;
+/// Slots are 32 bits wide, and at most half of them are used.
+pub(crate) const MAX_KEYS: usize = 2_000_000_000;
 
 /// What a key is looked up by: a number within a space, or the hash of its text.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Tag {
     pub word: u64,
     pub space: u32,
 }
 
-impl Tag {
-    fn packed(self) -> u128 {
-        u128::from(self.word) << 64 | u128::from(self.space) << 32
-    }
-}
-
-/// Open addressing with linear probing, at most half full.
+/// Open addressing with linear probing. It holds no tags; whoever looks a key up confirms it.
 pub(crate) struct Table {
-    /// A packed tag over its key plus one; zero is an empty slot.
-    slots: Vec<u128>,
-    len: usize,
+    /// A key plus one in the low `bits` bits, and more of its hash in the rest. Zero is an empty slot.
+    slots: Vec<u32>,
+    bits: u32,
+    key_mask: u32,
     /// Random, so that no file can be made to collide.
     seed: u64,
 }
 
-const KEY_BITS: u128 = u32::MAX as u128;
-
 impl Table {
     pub fn new() -> Self {
-        let seed = foldhash::fast::RandomState::default().hash_one(0);
-        Self { slots: vec![0; 1024], len: 0, seed }
+        Self::with_bits(10, foldhash::fast::RandomState::default().hash_one(0))
     }
 
-    /// The hash's top bits, so that growing the table writes the new one from start to end.
+    fn with_bits(bits: u32, seed: u64) -> Self {
+        Self { slots: memory::zeroed(1 << bits), bits, key_mask: u32::MAX >> (32 - bits), seed }
+    }
+
     #[inline(always)]
-    fn home(&self, tag: Tag) -> usize {
+    pub fn hash(&self, tag: Tag) -> u64 {
         let spaced = tag.word ^ self.seed ^ u64::from(tag.space).wrapping_mul(self.seed | 1);
         let product = u128::from(spaced) * 0x9e37_79b9_7f4a_7c15;
-        let hash = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93);
-        (hash >> (64 - self.slots.len().trailing_zeros())) as usize
+        (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, tag: Tag) {
-        memory::prefetch(&self.slots, self.home(tag));
+    fn home(&self, hash: u64) -> usize {
+        (hash >> (64 - self.bits)) as usize
     }
 
-    /// The slot of the key with this tag that `confirm` accepts, and that key; or else the slot for it.
     #[inline(always)]
-    pub fn find(&self, tag: Tag, confirm: impl Fn(Key) -> bool) -> (usize, Option<Key>) {
-        let mut at = self.home(tag);
+    pub fn prefetch(&self, hash: u64) {
+        memory::prefetch(&self.slots, self.home(hash));
+    }
+
+    /// The key that a look-up will most likely have to confirm, or else 0. It is only worth prefetching.
+    #[inline(always)]
+    pub fn likely_key(&self, hash: u64) -> Key {
+        let candidate = self.slots[self.home(hash)] ^ (hash as u32 & !self.key_mask);
+        std::hint::select_unpredictable(candidate <= self.key_mask, candidate.saturating_sub(1), 0)
+    }
+
+    /// The slot of the key with this hash that `confirm` accepts, and that key; or else the slot for it.
+    #[inline(always)]
+    pub fn find(&self, hash: u64, confirm: impl Fn(Key) -> bool) -> (usize, Option<Key>) {
+        let mut at = self.home(hash);
         loop {
             let slot = self.slots[at];
-            let Some(key) = (slot as u32).checked_sub(1) else { return (at, None) };
-            if slot & !KEY_BITS == tag.packed() && confirm(key) {
+            let Some(key) = (slot & self.key_mask).checked_sub(1) else { return (at, None) };
+            if slot ^ hash as u32 <= self.key_mask && confirm(key) {
                 return (at, Some(key));
             }
-            at = (at + 1) & (self.slots.len() - 1);
+            at = (at + 1) & self.key_mask as usize;
         }
     }
 
-    /// Stores a key in the slot that [`find`](Self::find) just gave for its tag.
+    /// Stores a key in the slot that [`find`](Self::find) just gave for its hash.
+    #[inline(always)]
+    pub fn set(&mut self, at: usize, hash: u64, key: Key) {
+        self.slots[at] = hash as u32 & !self.key_mask | (key + 1);
+    }
+
+    /// Grows the table, if need be, to take every key below `key_count`.
     #[inline]
-    pub fn set(&mut self, at: usize, tag: Tag, key: Key) {
-        self.len += usize::from(self.slots[at] == 0);
-        self.slots[at] = tag.packed() | u128::from(key + 1);
-        if self.len * 2 > self.slots.len() {
-            self.grow();
+    pub fn reserve(&mut self, key_count: usize, tag_of: impl Fn(Key) -> Tag) {
+        if key_count * 2 > self.slots.len() {
+            self.grow(key_count, tag_of);
         }
     }
 
     #[cold]
-    fn grow(&mut self) {
-        let larger = memory::zeroed(self.slots.len() * 2);
-        for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|&slot| slot != 0) {
-            let tag = Tag { word: (slot >> 64) as u64, space: (slot >> 32) as u32 };
-            let (at, _) = self.find(tag, |_| false);
-            self.slots[at] = slot;
+    fn grow(&mut self, key_count: usize, tag_of: impl Fn(Key) -> Tag) {
+        // Keys that were replaced, or that are found by their size, are not in the table.
+        let mut is_stored = vec![false; key_count + 1];
+        self.slots.iter().for_each(|slot| is_stored[(slot & self.key_mask) as usize] = true);
+        *self = Self::with_bits((key_count * 2).next_power_of_two().ilog2(), self.seed);
+        let mut keys = (0..key_count as Key).filter(|&key| is_stored[key as usize + 1]);
+        let mut group = Vec::new();
+        loop {
+            group.extend(
+                keys.by_ref()
+                    .take(64)
+                    .map(|key| (key, self.hash(tag_of(key))))
+                    .inspect(|&(_, hash)| self.prefetch(hash)),
+            );
+            if group.is_empty() {
+                return;
+            }
+            for (key, hash) in group.drain(..) {
+                self.set(self.find(hash, |_| false).0, hash, key);
+            }
         }
     }
 }

@@ -17,8 +17,8 @@ pub enum Error {
         /// What it needs.
         reason: String,
     },
-    /// A policy evicted a key that was not in the cache.
-    #[error("at request {position}, policy {policy} evicted a key that is not in the cache")]
+    /// A policy evicted a key that was not in the cache, or left the missed key out without having said that it may.
+    #[error("at request {position}, policy {policy} chose a victim that is not in the cache")]
     #[non_exhaustive]
     IllegalEviction {
         /// The policy's label.

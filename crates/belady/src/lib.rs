@@ -21,20 +21,27 @@
 //!
 //! This crate touches no file or terminal; `belady-trace` reads trace files.
 
+mod background;
+pub mod bounds;
 pub mod compare;
+pub mod curve;
 mod error;
+mod interner;
 #[doc(hidden)]
 pub mod memory;
 mod misses;
 pub mod opt;
 pub mod policy;
+mod position_set;
 mod progress;
+pub mod proof;
 mod sampling;
 mod size;
 mod trace;
 pub mod workload;
 
 pub use error::{Error, Result};
+pub use interner::Interner;
 pub use misses::Misses;
 pub use opt::opt_misses;
 pub use progress::Progress;

@@ -1,4 +1,4 @@
-//! Hints to the memory system, shared with `belady-trace`. Not part of the public interface.
+//! Hints to the memory system and a bit loop, shared with `belady-trace`. Not part of the public interface.
 //!
 //! docs/performance.md gives the measured gain of each.
 #![allow(unsafe_code)]
@@ -63,3 +63,13 @@ fn advise_huge_pages<T>(vector: &mut Vec<T>) {
 
 #[cfg(not(target_os = "linux"))]
 fn advise_huge_pages<T>(_: &mut Vec<T>) {}
+
+/// The places of a word's ones, rising.
+#[inline(always)]
+pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}

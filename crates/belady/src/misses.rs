@@ -1,5 +1,7 @@
 use std::ops::Range;
 
+use crate::memory::set_bits;
+
 /// Which requests of a trace missed: a bit for each.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Misses {
@@ -11,6 +13,10 @@ impl Misses {
     /// `len` requests, none of them missed yet.
     pub(crate) fn none(len: usize) -> Self {
         Self { words: vec![0; len.div_ceil(64)], len }
+    }
+
+    pub(crate) fn from_words(words: Vec<u64>, len: usize) -> Self {
+        Self { words, len }
     }
 
     pub(crate) fn insert(&mut self, index: usize) {
@@ -39,13 +45,7 @@ impl Misses {
 
     /// The indexes of the misses among these requests, rising.
     pub fn iter_in(&self, indexes: Range<usize>) -> impl Iterator<Item = usize> {
-        self.words_in(indexes).flat_map(|(base, mut word)| {
-            std::iter::from_fn(move || {
-                let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
-                word &= word - 1;
-                Some(base + bit)
-            })
-        })
+        self.words_in(indexes).flat_map(|(base, word)| set_bits(word).map(move |bit| base + bit))
     }
 
     fn words_in(&self, indexes: Range<usize>) -> impl Iterator<Item = (usize, u64)> {

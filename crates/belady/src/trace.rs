@@ -1,11 +1,8 @@
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
-use hashbrown::HashMap;
-use rayon::prelude::*;
-
 use crate::error::invalid;
-use crate::{Error, Result, Sampling, memory};
+use crate::{Error, Interner, Result, Sampling, memory};
 
 /// A dense key: keys are numbered from 0 in the order of their first request.
 pub type Key = u32;
@@ -43,16 +40,10 @@ impl Trace {
         keys: impl IntoIterator<Item = K>,
         initial: impl IntoIterator<Item = K>,
     ) -> Result<(Self, Vec<K>)> {
-        let mut numbers = HashMap::new();
-        let mut number = |key| {
-            let fresh = numbers.len() as Key;
-            *numbers.entry(key).or_insert(fresh)
-        };
-        let requests = keys.into_iter().take(MAX_REQUESTS + 1).map(&mut number).collect();
-        let trace = Self::from_dense(requests)?.with_initial(initial.into_iter().map(number))?;
-        let mut originals: Vec<(K, Key)> = numbers.into_iter().collect();
-        originals.sort_unstable_by_key(|&(_, key)| key);
-        Ok((trace, originals.into_iter().map(|(original, _)| original).collect()))
+        let mut interner = Interner::new();
+        let requests = keys.into_iter().take(MAX_REQUESTS + 1).map(|key| interner.number(key)).collect();
+        let trace = Self::from_dense(requests)?.with_initial(initial.into_iter().map(|key| interner.number(key)))?;
+        Ok((trace, interner.into_keys()))
     }
 
     /// Takes keys that are already numbered from 0 in the order of their first request.
@@ -64,7 +55,13 @@ impl Trace {
             )));
         }
         let distinct = count_dense_keys(&requests)?;
-        Ok(Self {
+        Ok(Self::from_numbered(requests, distinct))
+    }
+
+    /// [`from_dense`](Self::from_dense) without its checks, for the reader that has just numbered the keys.
+    #[doc(hidden)]
+    pub fn from_numbered(requests: Vec<Key>, distinct: usize) -> Self {
+        Self {
             requests: Arc::new(requests),
             next_uses: Arc::default(),
             distinct,
@@ -73,7 +70,7 @@ impl Trace {
             sizes: None,
             blocks: None,
             sampling: None,
-        })
+        }
     }
 
     /// Starts the cache with these keys resident, oldest first. Those that the trace never
@@ -210,19 +207,11 @@ impl Trace {
         if self.initial.is_empty() {
             return Vec::new();
         }
-        let firsts: Vec<u32> = self.first_requests().map(|index| index as u32).collect();
+        let mut firsts = Vec::with_capacity(self.distinct);
+        for (&key, index) in self.requests.iter().zip(0..) {
+            firsts.extend((key as usize == firsts.len()).then_some(index));
+        }
         self.initial.iter().map(|&key| firsts.get(key as usize).copied().unwrap_or(NEVER)).collect()
-    }
-
-    /// The index of each dense key's first request, in order.
-    pub(crate) fn first_requests(&self) -> impl Iterator<Item = usize> {
-        let mut fresh = 0;
-        self.requests.iter().enumerate().filter_map(move |(index, &key)| {
-            (key == fresh).then(|| {
-                fresh += 1;
-                index
-            })
-        })
     }
 
     /// Refuses a cache of `objects` that is empty or cannot hold the initial keys.
@@ -245,25 +234,11 @@ pub(crate) fn check_room(initial_weight: u64, capacity: u64) -> Result<()> {
 }
 
 fn count_dense_keys(requests: &[Key]) -> Result<usize> {
-    // Each part is checked alone, from the count of keys that the parts before it leave.
-    let parts = || requests.par_chunks(1 << 18);
-    let counts: Vec<u64> = parts().map(|part| part.iter().copied().max().map_or(0, |key| u64::from(key) + 1)).collect();
-    let mut fresh = 0;
-    let starts: Vec<u64> = counts
-        .iter()
-        .map(|&count| {
-            let start = fresh;
-            fresh = fresh.max(count);
-            start
-        })
-        .collect();
-    let skipped = parts().zip(starts).any(|(part, mut fresh)| {
-        part.iter().fold(false, |skipped, &key| {
-            let skips = u64::from(key) > fresh;
-            fresh = fresh.max(u64::from(key) + 1);
-            skipped | skips
-        })
-    });
+    let (mut fresh, mut skipped) = (0, false);
+    for &key in requests {
+        skipped |= key > fresh;
+        fresh += Key::from(key == fresh);
+    }
     if skipped {
         return Err(invalid!(
             "dense keys count from 0 in the order of their first request; use Trace::from_keys for others"

@@ -4,8 +4,7 @@ mod common;
 
 use belady::opt::Opt;
 use belady::{Trace, opt_misses};
-use common::{seeded, textbook_opt};
-use proptest::collection::vec;
+use common::{case, flags, seeded, textbook_opt, trace_of};
 use proptest::prelude::*;
 
 /// Tries every choice at every miss.
@@ -29,17 +28,7 @@ fn exhaustive(keys: &[u32], size: usize, bypass: bool, cache: &[u32]) -> u64 {
 }
 
 fn fast(keys: &[u32], size: usize, bypass: bool, initial: &[u32]) -> Vec<bool> {
-    let (trace, _) = Trace::from_keys_and_initial(keys, initial).unwrap();
-    let misses = Opt::new(size as u64).bypass(bypass).run(&trace).unwrap();
-    (0..keys.len()).map(|index| misses.contains(index)).collect()
-}
-
-/// Keys, a size, and an initial cache that may hold keys never requested.
-fn case(keys: u32, len: usize, size: usize) -> impl Strategy<Value = (Vec<u32>, usize, Vec<u32>)> {
-    (1..=keys, 1..=size).prop_flat_map(move |(keys, size)| {
-        let pool: Vec<u32> = (0..keys + size as u32).collect();
-        (vec(0..keys, 0..len), Just(size), proptest::sample::subsequence(pool, 0..=size))
-    })
+    flags(&Opt::new(size as u64).bypass(bypass).run(&trace_of(keys, initial)).unwrap(), keys.len())
 }
 
 proptest! {
@@ -58,7 +47,7 @@ proptest! {
 }
 
 #[test]
-fn it_equals_the_textbook_on_a_trace_that_needs_several_summary_levels() {
+fn it_equals_the_textbook_on_a_trace_that_spans_several_strides() {
     let keys: Vec<u32> = belady::workload::zipf(2000, 0.8, 3).unwrap().take(70_000).map(|key| key as u32).collect();
     for bypass in [false, true] {
         assert_eq!(fast(&keys, 6, bypass, &[]), textbook_opt(&keys, 6, bypass, &[]));

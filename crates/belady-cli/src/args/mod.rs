@@ -1,9 +1,13 @@
 //! Flags that several commands share.
 
+mod counting;
+mod one_cache;
 mod output;
 mod trace;
 
 use belady::Warmup;
+pub use counting::CountingArgs;
+pub use one_cache::OneCacheArgs;
 pub use output::{Form, OutputArgs};
 pub use trace::{InitialArgs, TraceArgs};
 
@@ -19,4 +23,10 @@ fn parse_bytes(text: &str) -> Result<u64, String> {
     let size = text.parse::<belady::Size>().ok().filter(|_| is_plain_or_bytes);
     let size = size.map(|size| size.resolve(belady::Capacity::bytes(0)).size);
     size.ok_or_else(|| "expected at least 1 byte, such as 64 or 4KiB".into())
+}
+
+/// A share, as `0.1` or `10%`.
+pub fn parse_share(text: &str) -> anyhow::Result<f64> {
+    let share = text.strip_suffix('%').map_or_else(|| text.parse(), |percent| format!("{percent}e-2").parse());
+    share.map_err(|_| anyhow::anyhow!("expected a share, such as 0.1 or 10%"))
 }

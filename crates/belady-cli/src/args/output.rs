@@ -27,4 +27,13 @@ impl OutputArgs {
     pub fn open(&self, inputs: &[PathBuf]) -> Result<Destination> {
         Destination::open(self.file.as_deref(), inputs)
     }
+
+    /// Also opens the files that other flags name.
+    pub fn open_with<const N: usize>(
+        &self,
+        extras: [&Option<PathBuf>; N],
+        inputs: &[PathBuf],
+    ) -> Result<(Destination, [Option<Destination>; N])> {
+        Destination::open_with(self.file.as_deref(), extras, inputs)
+    }
 }

@@ -1,10 +1,10 @@
 use anyhow::Result;
-use belady::compare::Compare;
+use belady::compare::{Compare, HeadStart};
 use belady::policy::{PolicySpec, policies};
-use belady::{Size, Unit, Warmup};
+use belady::{Size, Unit};
 use belady_trace::Sizes;
 
-use crate::args::{Form, InitialArgs, OutputArgs, TraceArgs};
+use crate::args::{CountingArgs, Form, InitialArgs, OutputArgs, TraceArgs};
 use crate::terminal::Console;
 
 #[derive(clap::Args)]
@@ -17,12 +17,8 @@ pub struct Args {
     /// Whether shares and default sizes refer to distinct objects or bytes
     #[arg(long, value_name = "objects|bytes", default_value = "objects")]
     by: Unit,
-    /// Let OPT decline to load a missed key
-    #[arg(long)]
-    bypass: bool,
-    /// Replay this many requests, or this share, without counting them
-    #[arg(long, value_name = "N|P%")]
-    warmup: Option<Warmup>,
+    #[command(flatten)]
+    counting: CountingArgs,
     #[command(flatten)]
     initial: InitialArgs,
     /// Make each cache set-associative, with this many objects in a set
@@ -34,9 +30,9 @@ pub struct Args {
     /// Run random policies with this many seeds, for a mean and spread
     #[arg(long, value_name = "N", default_value_t = 1)]
     repeats: u32,
-    /// Keep this share of the keys, such as 0.01, and estimate the results
-    #[arg(long, value_name = "RATE")]
-    sample: Option<f64>,
+    /// For sizes in bytes, refine the optimum's bounds to this many points of miss ratio
+    #[arg(long, value_name = "POINTS", default_value_t = 0.2, allow_negative_numbers = true)]
+    tolerance: f64,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
@@ -56,18 +52,22 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
     };
     let destination = args.output.open(&args.trace.paths)?;
     let in_bytes = args.by == Unit::Bytes || args.size.iter().any(|size| size.unit() == Some(Unit::Bytes));
-    let loaded = args.trace.load(console, |reader| {
-        let reader = args.sample.into_iter().fold(args.initial.apply(reader), |reader, rate| reader.sample(rate));
-        reader.sizes(if in_bytes { Sizes::Required } else { Sizes::Ignored }).block_numbers(args.ways.is_some())
-    })?;
+    let reader = args.counting.apply(args.initial.apply(args.trace.reader(console)));
+    let reader =
+        reader.sizes(if in_bytes { Sizes::Required } else { Sizes::Ignored }).block_numbers(args.ways.is_some());
+    let mut head_start = HeadStart::new(if args.ways.is_some() { &[] } else { &args.size }, args.counting.bypass);
+    let loaded = console.working(|| reader.load_watched(|keys| head_start.push(keys)))?;
+    console.warn(&loaded.reading.warnings);
     let compare = Compare::new(&loaded.trace)
+        .head_start(head_start)
         .policies(policies)
         .sizes(args.size)
         .by(args.by)
-        .bypass(args.bypass)
-        .warmup(args.warmup.unwrap_or_default())
+        .bypass(args.counting.bypass)
+        .warmup(args.counting.warmup())
         .seed(args.seed)
         .repeats(args.repeats)
+        .tolerance(args.tolerance)
         .progress(&console.progress);
     let compare = args.ways.into_iter().fold(compare, Compare::ways);
     let comparison = console.working(|| compare.run())?;

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use belady::policy::PolicySpec;
 use belady::workload;
 use clap::Subcommand;
 
@@ -40,6 +41,15 @@ enum Kind {
         #[arg(long, value_name = "N", default_value = "2k", value_parser = parse_count)]
         length: u64,
     },
+    /// The trace on which a deterministic policy misses every request
+    Adversary {
+        /// The policy to defeat
+        #[arg(short, long)]
+        policy: PolicySpec,
+        /// The size of its cache, in objects
+        #[arg(short, long, value_parser = parse_count)]
+        size: u64,
+    },
 }
 
 #[derive(clap::Args)]
@@ -60,13 +70,14 @@ struct Popularity {
 
 pub fn run(args: Args, console: &Console) -> Result<()> {
     ensure!(args.requests > 0, "--requests is 0; a trace needs at least one");
-    let keys: Box<dyn Iterator<Item = u64>> = match args.kind {
-        Kind::Zipf(Popularity { count, alpha }) => Box::new(workload::zipf(count.keys, alpha, args.seed)?),
-        Kind::Uniform(count) => Box::new(workload::uniform(count.keys, args.seed)?),
-        Kind::Loop(count) => Box::new(workload::looping(count.keys)?),
+    let keys: Box<dyn Iterator<Item = belady::Result<u64>>> = match args.kind {
+        Kind::Zipf(Popularity { count, alpha }) => Box::new(workload::zipf(count.keys, alpha, args.seed)?.map(Ok)),
+        Kind::Uniform(count) => Box::new(workload::uniform(count.keys, args.seed)?.map(Ok)),
+        Kind::Loop(count) => Box::new(workload::looping(count.keys)?.map(Ok)),
         Kind::Scan { popularity: Popularity { count, alpha }, length } => {
-            Box::new(workload::scan(count.keys, alpha, length, args.seed)?)
+            Box::new(workload::scan(count.keys, alpha, length, args.seed)?.map(Ok))
         }
+        Kind::Adversary { policy, size } => Box::new(workload::adversary(&policy, size)?),
     };
     let destination = Destination::open(args.file.as_deref(), &[])?;
     console.progress.begin("generating", args.requests);
@@ -74,7 +85,7 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
         .writing(destination, |out| {
             let mut digits = itoa::Buffer::new();
             for (done, key) in (1..=args.requests).zip(keys) {
-                out.write_all(digits.format(key).as_bytes())?;
+                out.write_all(digits.format(key.map_err(std::io::Error::other)?).as_bytes())?;
                 out.write_all(b"\n")?;
                 if done % 4096 == 0 {
                     console.progress.advance(4096).map_err(std::io::Error::other)?;

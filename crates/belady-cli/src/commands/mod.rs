@@ -1,9 +1,15 @@
 //! The commands, a file each. They parse flags and write results; the work is done in the libraries.
 
 mod compare;
+mod convert;
+mod curve;
+mod explain;
 mod formats;
 mod generate;
 mod info;
+mod policies;
+mod schedule;
+mod verify;
 
 use anyhow::Result;
 use clap::{CommandFactory, Subcommand};
@@ -15,10 +21,22 @@ use crate::terminal::Console;
 pub enum Command {
     /// OPT beside online policies, at some sizes
     Compare(compare::Args),
+    /// OPT and LRU at every size, in one pass
+    Curve(curve::Args),
+    /// The cache step by step, and why each victim was chosen
+    Explain(explain::Args),
+    /// A policy's loads and evictions, OPT's by default
+    Schedule(schedule::Args),
+    /// Judge a schedule, or check a certificate
+    Verify(verify::Args),
     /// What is understood of a trace
     Info(info::Args),
+    /// Rewrite a trace, or label each request
+    Convert(convert::Args),
     /// Write a synthetic or adversarial trace
     Generate(generate::Args),
+    /// List the eviction policies
+    Policies(policies::Args),
     /// List the trace formats
     Formats(formats::Args),
     /// Print a completion script for a shell
@@ -30,8 +48,14 @@ impl Command {
     pub fn run(self, console: &Console) -> Result<u8> {
         match self {
             Self::Compare(args) => compare::run(args, console)?,
+            Self::Curve(args) => curve::run(args, console)?,
+            Self::Convert(args) => convert::run(args, console)?,
+            Self::Explain(args) => explain::run(args, console)?,
+            Self::Schedule(args) => schedule::run(args, console)?,
+            Self::Verify(args) => return verify::run(args, console),
             Self::Info(args) => info::run(args, console)?,
             Self::Generate(args) => generate::run(args, console)?,
+            Self::Policies(args) => policies::run(args)?,
             Self::Formats(args) => formats::run(args)?,
             Self::Completions { shell } => {
                 let mut script = Vec::new();

@@ -40,7 +40,7 @@ fn parse(line: &[u8], batch: &mut Batch) -> Parsed {
         None if is_banner(line) => batch.skip(Reason::Comment),
         None => {
             return Err(
-                "expected I, L, S or M and address,size (valgrind's --log-file keeps the program's output out)".into()
+                "expected I, L, S or M and address,size (valgrind's --log-file keeps the program's output out)".into(),
             );
         }
     }

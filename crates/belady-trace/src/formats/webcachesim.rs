@@ -10,7 +10,7 @@ pub(super) const INFO: FormatInfo = FormatInfo {
     name: "webcachesim",
     description: "webcachesim, AdaptSize and LRB: time, id and size between spaces",
     binary: false,
-    recognise: recognise,
+    recognise,
     open: |_, _| Ok(COLUMNS.open()),
 };
 

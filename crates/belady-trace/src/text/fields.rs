@@ -45,8 +45,8 @@ impl<'a> Row<'a> {
     }
 }
 
-#[inline]
-fn trim(mut field: &[u8]) -> &[u8] {
+#[inline(always)]
+pub(super) fn trim(mut field: &[u8]) -> &[u8] {
     while let [b' ' | b'\t', rest @ ..] = field {
         field = rest;
     }

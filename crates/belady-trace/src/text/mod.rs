@@ -1,10 +1,12 @@
 //! The pieces that text formats are parsed with.
 
 mod fields;
+mod grid;
 mod numbers;
 mod records;
 
 pub(crate) use fields::{Fields, Row, SPACES, UNSPLIT};
+pub(crate) use grid::Grid;
 pub(crate) use numbers::{address, c_number, canonical, decimal, hex, hex_byte, is_numeric, real};
 pub(crate) use records::{Records, count_lines, whole_records_len};
 

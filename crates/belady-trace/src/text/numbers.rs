@@ -1,5 +1,5 @@
 /// Decimal digits only, within 64 bits.
-#[inline]
+#[inline(always)]
 pub(crate) fn decimal(text: &[u8]) -> Option<u64> {
     if text.is_empty() {
         return None;
@@ -24,7 +24,7 @@ pub(crate) fn decimal(text: &[u8]) -> Option<u64> {
 const ZEROS: u64 = 0x3030_3030_3030_3030;
 
 /// Checks and converts eight digits at once, by pairing neighbours three times.
-#[inline]
+#[inline(always)]
 fn eight_digits(text: u64) -> Option<u64> {
     let digits = text ^ ZEROS;
     if (digits | digits.wrapping_add(0x0606_0606_0606_0606)) & 0xf0f0_f0f0_f0f0_f0f0 != 0 {
@@ -36,7 +36,7 @@ fn eight_digits(text: u64) -> Option<u64> {
 }
 
 /// The number, if `text` is the one way to write it. Only then can the number stand for the key.
-#[inline]
+#[inline(always)]
 pub(crate) fn canonical(text: &[u8]) -> Option<u64> {
     if matches!(text, [b'0', _, ..]) { None } else { decimal(text) }
 }

@@ -1,18 +1,22 @@
 //! OPT beside other policies, at several sizes.
 
+mod head_start;
 mod plan;
+mod rating;
 mod results;
 mod scale;
 mod sets;
 
 use rayon::prelude::*;
 
+pub use self::head_start::HeadStart;
 use self::plan::{Case, Contender, Layout};
 pub use self::results::{Anomaly, Comparison, NotRun, Row, Spread, TraceCounts};
-use self::scale::{Scale, Tally};
+pub(crate) use self::scale::Scale;
+use self::scale::Tally;
 use crate::error::invalid;
 use crate::policy::PolicySpec;
-use crate::{Capacity, Error, Misses, Progress, Result, Size, Trace, Unit, Warmup};
+use crate::{Capacity, Error, Misses, Progress, Result, Size, Trace, Unit, Warmup, bounds};
 
 /// The most seeds that a random policy is repeated over.
 const MAX_REPEATS: u32 = 10_000;
@@ -30,6 +34,8 @@ pub struct Compare {
     ways: Option<u64>,
     seed: u64,
     repeats: u32,
+    tolerance: f64,
+    known: Vec<head_start::Known>,
     progress: Progress,
 }
 
@@ -46,6 +52,8 @@ impl Compare {
             ways: None,
             seed: 0,
             repeats: 1,
+            tolerance: 0.2,
+            known: Vec::new(),
             progress: Progress::default(),
         }
     }
@@ -105,9 +113,24 @@ impl Compare {
         self
     }
 
+    /// The width, in points of miss ratio, at which the bounds for a size in bytes are narrow enough. 0.2 by default.
+    pub fn tolerance(mut self, points: f64) -> Self {
+        self.tolerance = points;
+        self
+    }
+
     /// Reports to, and can be cancelled through, `progress`.
     pub fn progress(mut self, progress: &Progress) -> Self {
         self.progress = progress.clone();
+        self
+    }
+
+    /// Takes over what was simulated while the trace was read, if it was for an empty cache.
+    #[doc(hidden)]
+    pub fn head_start(mut self, head_start: HeadStart) -> Self {
+        if self.trace.initial().is_empty() {
+            self.known = head_start.finish();
+        }
         self
     }
 
@@ -118,6 +141,12 @@ impl Compare {
         }
         if !(1..=MAX_REPEATS).contains(&self.repeats) {
             return Err(invalid!("--repeats is {}; expected 1 to {MAX_REPEATS}", self.repeats));
+        }
+        if !(0.0..=100.0).contains(&self.tolerance) {
+            return Err(invalid!(
+                "--tolerance is {}; expected points of miss ratio from 0 to 100, such as 0.2",
+                self.tolerance
+            ));
         }
         let scale = Scale::new(&self.trace, self.warmup)?;
         let capacities = self.capacities(&scale)?;
@@ -140,6 +169,19 @@ impl Compare {
         }
         self.require_named_policies(&comparison)?;
         comparison.find_anomalies(self);
+
+        // One size at a time, as each takes several times the trace's memory.
+        let in_bytes: Vec<Capacity> =
+            comparison.capacities().iter().copied().filter(|size| size.unit == Unit::Bytes).collect();
+        self.progress.begin("bounding the optimum", in_bytes.len() as u64 * bounds::STEPS);
+        for capacity in in_bytes {
+            let size = self.size_as_held(capacity);
+            let [misses, bytes] =
+                bounds::brackets(&self.trace, size, scale.first_counted, self.tolerance / 100.0, &self.progress)?;
+            let (misses, bytes) =
+                (misses.map(|count| scale.scale_misses(count)), bytes.map(|count| scale.scale_bytes(count)));
+            comparison.add_bounds(capacity, misses, bytes, self.tolerance);
+        }
         Ok(comparison)
     }
 
@@ -154,6 +196,12 @@ impl Compare {
     }
 
     fn run_case(&self, case: &Case, layout: &Layout, scale: &Scale) -> Result<Vec<Tally>> {
+        if let (Contender::Opt { bypass }, Layout::Whole(_, capacity)) = (&case.contender, layout)
+            && let Some((.., misses)) = self.known.iter().find(|known| (known.0, known.1) == (capacity.size, *bypass))
+        {
+            self.progress.advance(self.trace.len() as u64)?;
+            return Ok(vec![scale.tally(misses)]);
+        }
         let runs = (0..case.runs).into_par_iter().map(|run| {
             let seed = self.seed.wrapping_add(run.into());
             Ok(scale.tally(&layout.replay(&case.contender, seed, &self.progress)?))

@@ -123,8 +123,12 @@ impl Compare {
             let blocks = self.fit_to_sets(capacity, ways, true)?.size;
             return Ok(Layout::Sets(Sets::split(&self.trace, blocks / ways, ways)?, Capacity::objects(ways)));
         }
-        let size = self.trace.sampling().map_or(capacity.size, |sample| sample.shrink(capacity.size));
-        Ok(Layout::Whole(&self.trace, Capacity { size, ..capacity }))
+        Ok(Layout::Whole(&self.trace, Capacity { size: self.size_as_held(capacity), ..capacity }))
+    }
+
+    /// The size to simulate, which is smaller for a sample.
+    pub(super) fn size_as_held(&self, capacity: Capacity) -> u64 {
+        self.trace.sampling().map_or(capacity.size, |sample| sample.shrink(capacity.size))
     }
 
     pub(super) fn cases(&self, capacity: Capacity) -> Vec<Case> {
@@ -140,7 +144,10 @@ impl Compare {
             let runs = if policy.is_random() { self.repeats } else { 1 };
             cases.push(Case { contender: Contender::Policy(policy.clone()), runs, shown: true });
         }
-        if !self.policies.is_empty() && self.policies.iter().all(|policy| policy.label() != "lru") {
+        if capacity.unit == Unit::Objects
+            && !self.policies.is_empty()
+            && self.policies.iter().all(|policy| policy.label() != "lru")
+        {
             cases.extend("lru".parse().map(|lru| once(Contender::Policy(lru), false)));
         }
         cases

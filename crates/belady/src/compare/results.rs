@@ -4,10 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Compare;
-use super::plan::{Case, Contender};
-use super::scale::{Scale, Tally};
-use crate::{Capacity, Error, Result, Sampling, Unit};
+use crate::bounds::{Bounds, Bracket};
+use crate::{Capacity, Sampling, Unit};
 
 /// The results of [`Compare::run`].
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -27,10 +25,14 @@ pub struct Comparison {
     pub sample: Option<Sampling>,
     /// For each size in turn: OPT, then the policies in the order given.
     pub results: Vec<Row>,
+    /// For each size in bytes, in place of OPT's row.
+    pub bounds: Vec<Bounds>,
     /// The policies that have no meaning at some size, and why.
     pub not_run: Vec<NotRun>,
     /// Where more space gave more misses.
     pub anomalies: Vec<Anomaly>,
+    #[serde(skip)]
+    pub(super) capacities: Vec<Capacity>,
 }
 
 /// What no policy changes.
@@ -76,6 +78,9 @@ pub struct Row {
     pub miss_ratio: f64,
     /// Misses over OPT's. `None` in a cache of bytes, or if only OPT has none.
     pub ratio_to_opt: Option<f64>,
+    /// In a cache of bytes, the range in which misses over the optimum's must lie.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ratio_to_bounds: Option<Bracket<f64>>,
     /// The share of the gap from LRU to OPT that is closed; negative if worse than LRU. `None` if there is no gap.
     pub gap_closed: Option<f64>,
     /// Whether the optimum that this row is rated against may decline.
@@ -116,22 +121,6 @@ pub struct Spread {
     pub max: u64,
 }
 
-impl Spread {
-    fn of(tallies: &[Tally]) -> Self {
-        let misses = || tallies.iter().map(|tally| tally.misses);
-        let runs = tallies.len() as f64;
-        let mean = misses().map(|count| count as f64).sum::<f64>() / runs;
-        let squares: f64 = misses().map(|count| (count as f64 - mean).powi(2)).sum();
-        Self {
-            runs: tallies.len() as u32,
-            mean,
-            std_dev: (squares / (runs - 1.0).max(1.0)).sqrt(),
-            min: misses().min().unwrap_or(0),
-            max: misses().max().unwrap_or(0),
-        }
-    }
-}
-
 /// A policy that has no meaning at a size.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -165,121 +154,17 @@ pub struct Anomaly {
 
 impl Comparison {
     /// The sizes compared, in order.
-    pub fn capacities(&self) -> Vec<Capacity> {
-        let mut capacities: Vec<Capacity> = self.results.iter().map(Row::capacity).collect();
-        capacities.dedup();
-        capacities
+    pub fn capacities(&self) -> &[Capacity] {
+        &self.capacities
+    }
+
+    /// The bounds for a size in bytes.
+    pub fn bounds_at(&self, capacity: Capacity) -> Option<&Bounds> {
+        self.bounds.iter().find(|bounds| Capacity::bytes(bounds.size) == capacity)
     }
 
     /// The rows for one size.
     pub fn rows_at(&self, capacity: Capacity) -> impl Iterator<Item = &Row> {
         self.results.iter().filter(move |row| row.capacity() == capacity)
     }
-
-    pub(super) fn empty(compare: &Compare, scale: &Scale, trace: TraceCounts) -> Self {
-        Self {
-            trace,
-            bypass: compare.bypass,
-            warmup: scale.warmup,
-            ways: compare.ways,
-            seed: compare.seed,
-            sample: compare.trace.sampling(),
-            results: Vec::new(),
-            not_run: Vec::new(),
-            anomalies: Vec::new(),
-        }
-    }
-
-    pub(super) fn add_size(
-        &mut self,
-        capacity: Capacity,
-        cases: &[Case],
-        outcomes: Vec<Result<Vec<Tally>>>,
-    ) -> Result<()> {
-        let mut rows = Vec::new();
-        for (case, outcome) in cases.iter().zip(outcomes) {
-            match outcome {
-                Ok(tallies) => rows.push((case, self.unrated_row(&case.contender, capacity, &tallies))),
-                Err(Error::CannotRun { policy, reason }) => {
-                    self.not_run.push(NotRun { label: policy, capacity, reason });
-                }
-                Err(error) => return Err(error),
-            }
-        }
-        let lru = rows.iter().find(|(_, row)| row.label == "lru").map(|(_, row)| row.misses as f64);
-        for (_, row) in rows.iter().filter(|(case, _)| case.shown) {
-            let opt = rows
-                .iter()
-                .find(|(case, opt)| matches!(case.contender, Contender::Opt { .. }) && opt.bypass == row.bypass);
-            let misses = row.spread.map_or(row.misses as f64, |spread| spread.mean);
-            let opt = opt.map(|(_, opt)| opt.misses as f64);
-            self.results.push(Row {
-                ratio_to_opt: opt.and_then(|opt| ratio(misses, opt)),
-                gap_closed: lru.zip(opt).filter(|(lru, opt)| lru > opt).map(|(lru, opt)| (lru - misses) / (lru - opt)),
-                ..row.clone()
-            });
-        }
-        Ok(())
-    }
-
-    fn unrated_row(&self, contender: &Contender, capacity: Capacity, tallies: &[Tally]) -> Row {
-        let spread = Spread::of(tallies);
-        let in_bytes = capacity.unit == Unit::Bytes;
-        let total_bytes: Option<u128> = tallies.iter().map(|tally| tally.bytes.map(u128::from)).sum();
-        let missed_bytes = total_bytes.filter(|_| in_bytes).map(|total| (total / tallies.len() as u128) as u64);
-        let (name, label, parameters, bypass, offline) = match contender {
-            Contender::Opt { bypass } => {
-                let name = if *bypass == self.bypass { "opt" } else { "opt-bypass" };
-                (name, name, Vec::new(), *bypass, true)
-            }
-            Contender::Policy(policy) => {
-                let bypass = self.bypass || in_bytes || policy.declines();
-                (policy.name(), policy.label(), policy.parameters(), bypass, policy.is_offline())
-            }
-        };
-        Row {
-            policy: name.into(),
-            label: label.into(),
-            parameters: parameters.into_iter().map(|(name, value)| (name.into(), value)).collect(),
-            size: capacity.size,
-            unit: capacity.unit,
-            misses: spread.mean.round() as u64,
-            miss_ratio: spread.mean / self.trace.counted_requests as f64,
-            ratio_to_opt: None,
-            gap_closed: None,
-            bypass,
-            offline,
-            missed_bytes,
-            byte_miss_ratio: missed_bytes.zip(self.trace.requested_bytes).map(|(part, all)| part as f64 / all as f64),
-            spread: (tallies.len() > 1).then_some(spread),
-        }
-    }
-
-    /// Chance and changed set mappings also raise misses, so those cases are not called anomalies.
-    pub(super) fn find_anomalies(&mut self, compare: &Compare) {
-        if self.sample.is_some() || self.ways.is_some() {
-            return;
-        }
-        for policy in compare.policies.iter().filter(|policy| !policy.is_random()) {
-            let mut rows: Vec<&Row> = self.results.iter().filter(|row| row.label == policy.label()).collect();
-            rows.sort_by_key(|row| (row.unit, row.size));
-            for (smaller, larger) in rows.iter().zip(rows.iter().skip(1)) {
-                if smaller.unit == larger.unit && larger.misses > smaller.misses {
-                    self.anomalies.push(Anomaly {
-                        label: larger.label.clone(),
-                        unit: larger.unit,
-                        smaller_size: smaller.size,
-                        smaller_misses: smaller.misses,
-                        larger_size: larger.size,
-                        larger_misses: larger.misses,
-                    });
-                }
-            }
-        }
-    }
-}
-
-/// `misses / optimum`, where none against none is a tie.
-fn ratio(misses: f64, optimum: f64) -> Option<f64> {
-    if misses == optimum { Some(1.0) } else { (optimum > 0.0).then(|| misses / optimum) }
 }

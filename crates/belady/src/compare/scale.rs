@@ -5,22 +5,22 @@ use crate::{Misses, Result, Trace, Unit, Warmup};
 
 /// One replay's counted misses.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Tally {
-    pub(super) misses: u64,
-    pub(super) bytes: Option<u64>,
+pub(crate) struct Tally {
+    pub(crate) misses: u64,
+    pub(crate) bytes: Option<u64>,
 }
 
-pub(super) struct Scale<'a> {
+pub(crate) struct Scale<'a> {
     trace: &'a Trace,
-    requests: u64,
-    pub(super) warmup: u64,
+    pub(crate) requests: u64,
+    pub(crate) warmup: u64,
     /// The index in the trace as held of the first request that counts.
-    pub(super) first_counted: usize,
+    pub(crate) first_counted: usize,
     requested_bytes: Option<u64>,
 }
 
 impl<'a> Scale<'a> {
-    pub(super) fn new(trace: &'a Trace, warmup: Warmup) -> Result<Self> {
+    pub(crate) fn new(trace: &'a Trace, warmup: Warmup) -> Result<Self> {
         let held = trace.len() as u64;
         let requests = trace.sampling().map_or(held, |sample| sample.total_requests.max(held));
         let warmup = warmup.resolve(requests)?;
@@ -35,14 +35,14 @@ impl<'a> Scale<'a> {
     }
 
     /// The distinct keys or bytes of the whole trace.
-    pub(super) fn distinct(&self, unit: Unit) -> Result<u64> {
+    pub(crate) fn distinct(&self, unit: Unit) -> Result<u64> {
         Ok(match unit {
             Unit::Objects => self.estimate(self.trace.distinct() as u64).min(self.requests),
             Unit::Bytes => self.estimate(self.trace.shared_sizes()?[..self.trace.distinct()].iter().sum()),
         })
     }
 
-    pub(super) fn tally(&self, misses: &Misses) -> Tally {
+    pub(crate) fn tally(&self, misses: &Misses) -> Tally {
         let counted = self.first_counted..self.trace.len();
         Tally {
             misses: self.scale_misses(misses.count_in(counted.clone())),
@@ -50,15 +50,15 @@ impl<'a> Scale<'a> {
         }
     }
 
-    pub(super) fn scale_misses(&self, misses: u64) -> u64 {
+    pub(crate) fn scale_misses(&self, misses: u64) -> u64 {
         self.estimate(misses).min(self.requests - self.warmup)
     }
 
-    pub(super) fn scale_bytes(&self, bytes: u64) -> u64 {
+    pub(crate) fn scale_bytes(&self, bytes: u64) -> u64 {
         self.estimate(bytes).min(self.requested_bytes.unwrap_or(u64::MAX))
     }
 
-    pub(super) fn trace_counts(&self) -> TraceCounts {
+    pub(crate) fn trace_counts(&self) -> TraceCounts {
         let cold = self.cold();
         TraceCounts {
             requests: self.requests,

@@ -1,17 +1,18 @@
 //! OPT at one size: Belady's MIN (IBM Systems Journal, 1966).
 //!
-//! No two requests share a next use, so the cache is just the set of its residents' next uses.
-//! A request hits if its own index is in the set, and the victim is the largest member. Residents
-//! that are never used again are left out: they would be evicted first, so their room is free.
+//! A reuse is a hit if its key is held on some slot, or track, from one request to the next. Taking
+//! reuses in the order of their ends, each onto the track that became free latest before it, holds
+//! as many as any schedule can. These are the very hits of farthest in future, found without looking ahead.
 
-mod position_set;
+mod engine;
+mod tracks;
 
 use std::hash::Hash;
 
-pub(crate) use position_set::PositionSet;
-
+pub(crate) use self::engine::Engine;
+use self::tracks::Tracks;
 use crate::progress::STRIDE;
-use crate::{Misses, NEVER, Progress, Result, Trace};
+use crate::{Key, Misses, Progress, Result, Trace};
 
 /// The fewest misses that any cache of `size` objects could have on these keys.
 ///
@@ -62,44 +63,23 @@ impl Opt {
     /// Replays the trace from its initial cache.
     pub fn run(&self, trace: &Trace) -> Result<Misses> {
         trace.check_capacity(self.size)?;
-        if self.bypass { self.replay::<true>(trace) } else { self.replay::<false>(trace) }
+        self.replay(trace, 0, trace.initial(), |_, _| {})
     }
 
-    fn replay<const BYPASS: bool>(&self, trace: &Trace) -> Result<Misses> {
-        // Past members stay in the set: they are below every live one, so never the largest.
-        let mut awaited = PositionSet::new(trace.len());
-        let mut live = 0;
-        for first in trace.initial_next_uses().into_iter().filter(|&first| first != NEVER) {
-            awaited.insert(first as usize);
-            live += 1;
+    /// Replays the requests from index `start`, with `residents` in the cache. Indexes and positions
+    /// count from there. `refused` is as for [`Engine::serve`].
+    pub(crate) fn replay(
+        &self,
+        trace: &Trace,
+        start: usize,
+        residents: &[Key],
+        mut refused: impl FnMut(&mut Tracks, usize),
+    ) -> Result<Misses> {
+        let mut engine = Engine::new(self.size, self.bypass, residents);
+        for stride in trace.requests()[start..].chunks(STRIDE) {
+            engine.serve(stride, &mut refused);
+            self.progress.advance(stride.len() as u64)?;
         }
-        let mut misses = Misses::none(trace.len());
-        let words = misses.words_mut().iter_mut().zip(trace.next_uses().chunks(64));
-        for (word_index, (word, next_uses)) in words.enumerate() {
-            let mut missed = 0;
-            for (bit, &next) in next_uses.iter().enumerate() {
-                let index = word_index * 64 + bit;
-                let hit = awaited.contains(index);
-                missed |= u64::from(!hit) << bit;
-                live -= u64::from(hit);
-                if !BYPASS && live == self.size {
-                    awaited.pop_last();
-                    live -= 1;
-                }
-                // Inserting a past index is harmless, and cheaper than a branch no one can predict.
-                awaited.insert(if next == NEVER { index } else { next as usize });
-                live += u64::from(next != NEVER);
-                if BYPASS && live > self.size {
-                    awaited.pop_last();
-                    live -= 1;
-                }
-            }
-            *word = missed;
-            if (word_index + 1).is_multiple_of(STRIDE / 64) {
-                self.progress.advance(STRIDE as u64)?;
-            }
-        }
-        self.progress.advance((trace.len() % STRIDE) as u64)?;
-        Ok(misses)
+        Ok(engine.finish())
     }
 }

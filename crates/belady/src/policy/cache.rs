@@ -10,20 +10,22 @@ pub struct Cache {
     weights: Option<Arc<Vec<u64>>>,
     capacity: u64,
     used: u64,
+    pub(super) may_decline: bool,
     pub(super) time: u64,
-    /// Victims of the current request, in order.
+    /// The victims since the loop was last entered, in order.
     pub(super) evicted: Vec<Key>,
-    /// The first key that a policy evicted while it was absent.
+    /// The first key that a policy evicted while it was absent, or declined without the right to.
     pub(super) illegal_victim: Option<Key>,
 }
 
 impl Cache {
-    pub(super) fn new(context: &Context) -> Self {
+    pub(super) fn new(context: &Context, declines: bool) -> Self {
         Self {
             resident: vec![0; context.key_count().div_ceil(64)],
             weights: context.weights.clone(),
             capacity: context.capacity(),
             used: 0,
+            may_decline: declines || context.weights.is_some(),
             time: 0,
             evicted: Vec::new(),
             illegal_victim: None,

@@ -2,7 +2,7 @@
 //! Sleator and Tarjan (CACM, 1985) showed it to be k-competitive.
 
 use crate::Key;
-use crate::policy::lists::Lists;
+use crate::policy::parts::Lists;
 use crate::policy::{Cache, Policy, PolicyInfo};
 
 pub(super) const INFO: PolicyInfo = PolicyInfo {
@@ -17,8 +17,7 @@ struct Lru(Lists<1>);
 
 impl Policy for Lru {
     fn hit(&mut self, key: Key, _: &mut Cache) {
-        self.0.remove(key);
-        self.0.push(0, key);
+        self.0.refresh(0, key);
     }
 
     fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {

@@ -1,15 +1,17 @@
 //! Eviction policies, the loop that runs them, and the registry that names them.
 
 mod cache;
-mod lists;
+mod context;
+mod parts;
 mod registry;
 mod simulator;
 mod spec;
 
 pub use cache::Cache;
+pub use context::Context;
 pub use registry::{Parameter, PolicyInfo, policies};
 pub use simulator::{Simulator, Step};
-pub use spec::{Context, PolicySpec};
+pub use spec::PolicySpec;
 
 use crate::Key;
 
@@ -24,6 +26,26 @@ macro_rules! register {
 register! {
     lru,
     fifo,
+    clock,
+    lfu,
+    arc,
+    lirs,
+    two_queues,
+    slru,
+    sieve,
+    s3fifo,
+    wtinylfu,
+    lru_k,
+    gdsf,
+    lfuda,
+    car,
+    clock_pro,
+    mru,
+    random,
+    marker,
+    plru,
+    farthest,
+    belady_size,
 }
 
 /// Decides what a cache evicts.
@@ -31,17 +53,38 @@ register! {
 /// One shared loop serves every request. A resident key is a [`hit`](Self::hit). An object larger
 /// than the cache misses unseen. Any other miss asks [`admit`](Self::admit), then
 /// [`evict`](Self::evict) until the object fits, then reports the [`insert`](Self::insert).
+///
+/// ```
+/// use belady::policy::{Cache, Policy, PolicySpec};
+/// use belady::{Key, Size, Trace, compare::Compare};
+///
+/// /// Last in, first out.
+/// struct Lifo(Vec<Key>);
+///
+/// impl Policy for Lifo {
+///     fn hit(&mut self, _: Key, _: &mut Cache) {}
+///     fn evict(&mut self, _: Key, _: &mut Cache) -> Key { self.0.pop().unwrap() }
+///     fn insert(&mut self, key: Key, _: &mut Cache) { self.0.push(key) }
+/// }
+///
+/// let trace = Trace::from_keys("abcdacdbc".chars())?;
+/// let lifo = PolicySpec::custom("lifo", |_| Lifo(Vec::new()));
+/// let comparison = Compare::new(&trace).policies([lifo]).sizes([Size::objects(3)]).run()?;
+/// assert_eq!(comparison.results[1].misses, 7);
+/// # Ok::<(), belady::Error>(())
+/// ```
 pub trait Policy {
     /// A resident key was requested.
     fn hit(&mut self, key: Key, cache: &mut Cache);
 
     /// A key missed; returns whether to load it. This is the place to look it up among ghosts.
+    /// Among equal objects, only a [declining](PolicySpec::declining) policy may say no.
     fn admit(&mut self, _key: Key, _cache: &mut Cache) -> bool {
         true
     }
 
     /// Forgets a resident and returns it, to make room for `incoming`.
-    /// A policy that may decline can return `incoming` itself.
+    /// A [declining](PolicySpec::declining) policy can return `incoming` itself.
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key;
 
     /// The missed key is now resident.

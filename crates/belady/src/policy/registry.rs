@@ -71,3 +71,13 @@ pub struct Parameter {
     /// Whether it must be a whole number.
     pub integer: bool,
 }
+
+impl Parameter {
+    pub(super) const fn share(name: &'static str, meaning: &'static str, default: f64) -> Self {
+        Self { name, meaning, default, min: 0.0, max: 1.0, integer: false }
+    }
+
+    pub(super) const fn count(name: &'static str, meaning: &'static str, default: usize, max: usize) -> Self {
+        Self { name, meaning, default: default as f64, min: 1.0, max: max as f64, integer: true }
+    }
+}

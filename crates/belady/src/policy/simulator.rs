@@ -29,8 +29,8 @@ pub struct Step<'a> {
 }
 
 impl Simulator {
-    pub(super) fn new(label: String, engine: Box<dyn Engine>, context: &Context) -> Result<Self> {
-        let (cache, key_count) = (Cache::new(context), context.key_count());
+    pub(super) fn new(label: String, engine: Box<dyn Engine>, declines: bool, context: &Context) -> Result<Self> {
+        let (cache, key_count) = (Cache::new(context, declines), context.key_count());
         let mut simulator = Self { label, engine, cache, key_count, initial_keys: 0 };
         let initial = context.trace().map_or(&[][..], |trace| trace.initial());
         let weight = initial.iter().map(|&key| simulator.cache.weight(key)).sum();
@@ -65,6 +65,7 @@ impl Simulator {
 
     /// Serves `keys`, setting a bit of `missed` for each miss.
     pub(super) fn replay(&mut self, keys: &[Key], missed: &mut [u64]) -> Result<()> {
+        self.cache.evicted.clear();
         self.engine.replay(keys, &mut self.cache, missed);
         match self.cache.illegal_victim {
             None => Ok(()),
@@ -88,12 +89,14 @@ impl<P: Policy> Engine for P {
             if let Some(&coming) = keys.get(index + LOOKAHEAD) {
                 self.prefetch(coming);
             }
-            cache.evicted.clear();
             if cache.contains(key) {
                 self.hit(key, cache);
             } else {
                 missed[index / 64] |= 1 << (index % 64);
                 load(self, key, cache);
+                if !cache.may_decline && !cache.contains(key) {
+                    cache.illegal_victim.get_or_insert(key);
+                }
             }
             cache.time += 1;
             if cache.illegal_victim.is_some() {

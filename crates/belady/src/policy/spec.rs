@@ -5,65 +5,10 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::simulator::Engine;
-use super::{Policy, PolicyInfo, Simulator, policies};
+use super::{Context, Policy, PolicyInfo, Simulator, policies};
 use crate::error::invalid;
 use crate::progress::STRIDE;
-use crate::{Capacity, Error, Misses, Progress, Result, Trace, Unit};
-
-/// What a policy is told when it is made.
-#[derive(Debug, Clone)]
-pub struct Context {
-    capacity: u64,
-    key_count: usize,
-    seed: u64,
-    trace: Option<Trace>,
-    pub(super) weights: Option<Arc<Vec<u64>>>,
-}
-
-impl Context {
-    /// A cache for `trace`, which starts with the trace's initial keys.
-    pub fn new(trace: &Trace, capacity: Capacity) -> Result<Self> {
-        let weights = (capacity.unit == Unit::Bytes).then(|| trace.shared_sizes()).transpose()?;
-        Ok(Self { trace: Some(trace.clone()), weights, ..Self::open_ended(trace.key_count(), capacity.size) })
-    }
-
-    /// An empty cache of `size` objects, for requests not known yet, of keys below `key_count`.
-    pub fn open_ended(key_count: usize, size: u64) -> Self {
-        Self { capacity: size, key_count, seed: 0, trace: None, weights: None }
-    }
-
-    /// Sets the seed of random policies.
-    #[must_use]
-    pub fn with_seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
-        self
-    }
-
-    /// The total weight that fits.
-    pub fn capacity(&self) -> u64 {
-        self.capacity
-    }
-
-    /// What the capacity counts.
-    pub fn unit(&self) -> Unit {
-        if self.weights.is_some() { Unit::Bytes } else { Unit::Objects }
-    }
-
-    /// Every key is below this, so per-key state fits a plain array.
-    pub fn key_count(&self) -> usize {
-        self.key_count
-    }
-
-    /// The seed for any random choices.
-    pub fn seed(&self) -> u64 {
-        self.seed
-    }
-
-    /// The requests to come, which only offline policies may read.
-    pub(super) fn trace(&self) -> Option<&Trace> {
-        self.trace.as_ref()
-    }
-}
+use crate::{Error, Key, Misses, Progress, Result, Trace};
 
 /// A policy with its parameters: parsed from text such as `s3fifo:small=0.2`, or your own.
 #[derive(Clone)]
@@ -81,14 +26,40 @@ pub struct PolicySpec {
 enum Source {
     BuiltIn(&'static PolicyInfo, Vec<f64>),
     Custom(Arc<MakeEngine>),
+    BlackBox(Arc<MakeBlackBox>),
 }
 
 type MakeEngine = dyn Fn(&Context) -> Box<dyn Engine> + Send + Sync;
 
+type MakeBlackBox = dyn Fn(&Context) -> Box<dyn FnMut(Key) -> bool> + Send + Sync;
+
+/// Serves keys, setting a bit for each miss.
+type Replay = dyn FnMut(&[Key], &mut [u64]) -> Result<()>;
+
 impl PolicySpec {
     /// Your own policy. `make` is called once for each cache.
     pub fn custom<P: Policy + 'static>(name: &str, make: impl Fn(&Context) -> P + Send + Sync + 'static) -> Self {
-        let source = Source::Custom(Arc::new(move |context| Box::new(make(context))));
+        Self::from_source(name, Source::Custom(Arc::new(move |context| Box::new(make(context)))))
+    }
+
+    /// A real cache, of which only hits can be seen. `make` returns a function that serves a key
+    /// and says whether it hit. As it may decline or hold more than it was told, it is rated
+    /// against OPT with bypass, and its size is taken on trust.
+    pub fn black_box<C: FnMut(Key) -> bool + 'static>(
+        name: &str,
+        make: impl Fn(&Context) -> C + Send + Sync + 'static,
+    ) -> Self {
+        Self::from_source(name, Source::BlackBox(Arc::new(move |context| Box::new(make(context))))).declining()
+    }
+
+    /// OPT as a policy, to follow it step by step. Of the residents that are never used again,
+    /// it evicts the one whose last use is oldest.
+    pub fn opt(bypass: bool) -> Self {
+        let info = if bypass { &super::farthest::OPT_WITH_BYPASS } else { &super::farthest::OPT };
+        Self::built_in(info, Vec::new())
+    }
+
+    fn from_source(name: &str, source: Source) -> Self {
         Self { name: name.into(), label: name.into(), source, declines: false, random: false, named: true }
     }
 
@@ -164,7 +135,7 @@ impl PolicySpec {
             Source::BuiltIn(info, values) => {
                 info.parameters.iter().map(|parameter| parameter.name).zip(values.clone()).collect()
             }
-            Source::Custom(_) => Vec::new(),
+            _ => Vec::new(),
         }
     }
 
@@ -185,25 +156,43 @@ impl PolicySpec {
 
     /// A fresh cache under this policy, to serve a request at a time.
     pub fn start(&self, context: &Context) -> Result<Simulator> {
-        crate::trace::check_room(0, context.capacity)?;
+        crate::trace::check_room(0, context.capacity())?;
         let engine = match &self.source {
-            Source::BuiltIn(info, values) => (info.build)(context, values)
-                .map_err(|reason| Error::CannotRun { policy: self.label.clone(), reason })?,
-            Source::Custom(make) => make(context),
+            Source::BuiltIn(info, values) => (info.build)(context, values),
+            Source::Custom(make) => Ok(make(context)),
+            Source::BlackBox(_) => Err("it shows only its hits, not its evictions".into()),
         };
-        Simulator::new(self.label.clone(), engine, context)
+        let engine = engine.map_err(|reason| Error::CannotRun { policy: self.label.clone(), reason })?;
+        Simulator::new(self.label.clone(), engine, self.declines, context)
     }
 
     /// Replays the context's whole trace, advancing `progress` by one step a request.
     pub fn run(&self, context: &Context, progress: &Progress) -> Result<Misses> {
         let requests = context.trace().map_or(&[][..], Trace::requests);
-        let mut simulator = self.start(context)?;
+        let mut replay = self.replayer(context)?;
         let mut misses = Misses::none(requests.len());
         for (keys, missed) in requests.chunks(STRIDE).zip(misses.words_mut().chunks_mut(STRIDE / 64)) {
-            simulator.replay(keys, missed)?;
+            replay(keys, missed)?;
             progress.advance(keys.len() as u64)?;
         }
         Ok(misses)
+    }
+
+    fn replayer(&self, context: &Context) -> Result<Box<Replay>> {
+        let Source::BlackBox(make) = &self.source else {
+            let mut simulator = self.start(context)?;
+            return Ok(Box::new(move |keys, missed| simulator.replay(keys, missed)));
+        };
+        let mut hits = make(context);
+        for &key in context.trace().map_or(&[][..], Trace::initial) {
+            hits(key);
+        }
+        Ok(Box::new(move |keys, missed| {
+            for (index, &key) in keys.iter().enumerate() {
+                missed[index / 64] |= u64::from(!hits(key)) << (index % 64);
+            }
+            Ok(())
+        }))
     }
 }
 

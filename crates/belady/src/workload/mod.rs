@@ -6,6 +6,8 @@
 //! # Ok::<(), belady::Error>(())
 //! ```
 
+mod adversary;
 mod synthetic;
 
+pub use adversary::adversary;
 pub use synthetic::{looping, scan, uniform, zipf};

@@ -2,7 +2,7 @@
 
 use super::vocabulary::{self, IN_SECTORS, KEY, ON_A_VOLUME, OP, SIZE, TIME, VOLUME, normalise};
 use crate::Sizes;
-use crate::batch::{Batch, Op, Parsed, parse_address, sector_offset, whole_number};
+use crate::batch::{Batch, Op, Parsed, Rules, parse_address, sector_offset, whole_number};
 use crate::error::{ReadError, Result};
 use crate::escape::{from_cell, quote};
 use crate::head::mostly;
@@ -134,6 +134,12 @@ impl Roles {
     pub fn columns(&self) -> impl Iterator<Item = usize> {
         let single = [self.size, self.key_size, self.time, self.op, self.count, self.escaped];
         self.key.iter().copied().chain(single.into_iter().flatten())
+    }
+
+    /// The key's column, if every record is one read of whatever stands there.
+    pub fn plain_key(&self, rules: &Rules) -> Option<usize> {
+        let has_more = [self.key_size, self.op, self.count, self.escaped].iter().any(Option::is_some) || self.c_numbers;
+        (self.key.len() == 1 && !has_more && rules.takes_reads_as_they_are()).then(|| self.key[0])
     }
 
     /// Adds to a layout what was understood.

@@ -131,7 +131,7 @@ impl<'a> Survey<'a> {
             other.fields.get(key) == this.fields.get(key) && (names.len() == 1 || other.fields != this.fields)
         });
         let is_above_data = |other: &SampleRow| match names.len() {
-            1 => !other.is_hashed() && !(other.is_title() && !mostly(below.iter().map(SampleRow::is_title))),
+            1 => !other.is_hashed() && (!other.is_title() || mostly(below.iter().map(SampleRow::is_title))),
             width => !has_numbers && !other.is_hashed() && other.fields.len() == width && other.filled() > 1,
         };
         let width_suits = match (self.delimiter, names.len()) {

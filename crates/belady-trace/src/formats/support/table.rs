@@ -8,7 +8,8 @@ use crate::error::{ReadError, Result};
 use crate::head::Head;
 use crate::layout::Layout;
 use crate::options::Options;
-use crate::text::{Fields, Row, is_plain_comment};
+use crate::text::{Fields, Grid, Row, SPACES, canonical, decimal, is_plain_comment};
+use crate::{MAX_LINE_BYTES, Sizes};
 
 /// `adjust` lets a format with known columns add to what the options and the header say.
 pub(crate) fn open(head: &Head, options: &Options, adjust: impl FnOnce(&Offer, &mut Roles)) -> Result<Layout> {
@@ -36,6 +37,7 @@ pub(crate) fn open(head: &Head, options: &Options, adjust: impl FnOnce(&Offer, &
         hash_starts_no_value: survey.is_numeric(0),
     };
     let (delimiter, mut fields, mut parser_roles) = (survey.delimiter, Fields::default(), roles.clone());
+    let shortcut = (delimiter != SPACES).then(|| whole_chunk(shape.clone(), delimiter, roles.clone()));
     let layout = Layout::records(Some(delimiter), move |record, batch| {
         if shape.skips(record, batch) {
             return Ok(());
@@ -46,12 +48,52 @@ pub(crate) fn open(head: &Head, options: &Options, adjust: impl FnOnce(&Offer, &
         }
         parser_roles.emit(|column| row.get(column), batch)
     });
+    let layout = shortcut.into_iter().fold(layout, Layout::with_shortcut);
     let header = survey.header().map_or("none".into(), |(row, _)| format!("line {}", row.line.number));
     let mut layout =
         roles.describe(&offer, layout).field("header", header).field("delimiter", delimiter_name(delimiter));
     layout.warnings.extend(doubt(&survey).filter(|_| options.header.is_none()));
     let first_row = survey.data().first().map_or(0, |row| row.line.start);
     Ok(layout.after(survey.preamble().last().map_or(first_row, |row| row.line.end)))
+}
+
+/// Parses a chunk that holds nothing but ordinary rows.
+fn whole_chunk(shape: Shape, delimiter: u8, roles: Roles) -> impl Fn(&[u8], &mut Batch) -> Option<u64> {
+    move |chunk, batch| {
+        let (grid, mut roles) = (Grid::split(chunk, delimiter, shape.width)?, roles.clone());
+        if chunk.len() > MAX_LINE_BYTES {
+            return None;
+        }
+        if roles.plain_key(&batch.rules).is_some_and(|key| numbers_only(&grid, key, roles.size, batch)) {
+            return Some(grid.rows().len() as u64);
+        }
+        batch.clear();
+        for (record, field) in grid.rows() {
+            // A comment, a byte-order mark, or a row that may be blank.
+            let first = *record.first()?;
+            let may_be_blank = first <= b' ' || first == delimiter;
+            if matches!(first, b'#' | 0xef)
+                || may_be_blank && (0..shape.width).all(|column| field(column).trim_ascii().is_empty())
+                || shape.is_header(record.strip_suffix(b"\r").unwrap_or(record))
+            {
+                return None;
+            }
+            roles.emit(field, batch).ok()?;
+        }
+        Some(grid.rows().len() as u64)
+    }
+}
+
+/// The commonest chunk of all: every row reads a numbered key. Returns false if this one is otherwise.
+fn numbers_only(grid: &Grid, key: usize, size: Option<usize>, batch: &mut Batch) -> bool {
+    let (rows, wants_sizes) = (grid.rows().len(), batch.rules.sizes != Sizes::Ignored);
+    let keys =
+        grid.rows().map_while(|(record, field)| canonical(field(key)).filter(|_| !matches!(record[0], b'#' | 0xef)));
+    batch.numbers.extend(keys);
+    if wants_sizes && batch.numbers.len() == rows {
+        batch.sizes.extend(grid.rows().map_while(|(_, field)| size.map_or(Some(0), |column| decimal(field(column)))));
+    }
+    batch.numbers.len() == rows && (!wants_sizes || batch.sizes.len() == rows)
 }
 
 fn is_always_there(survey: &Survey, column: usize) -> bool {
@@ -89,9 +131,13 @@ struct Shape {
 
 impl Shape {
     #[inline(always)]
+    fn is_header(&self, record: &[u8]) -> bool {
+        self.header.as_ref().is_some_and(|header| header.first() == record.first() && header == record)
+    }
+
+    #[inline(always)]
     fn skips(&self, record: &[u8], batch: &mut Batch) -> bool {
-        let reason = if self.header.as_ref().is_some_and(|header| header.first() == record.first() && header == record)
-        {
+        let reason = if self.is_header(record) {
             Reason::Header
         } else if record.starts_with(b"#") && (self.hash_starts_no_value || is_plain_comment(record)) {
             Reason::Comment

@@ -30,6 +30,7 @@ pub(crate) const KEY: Tiers = &[
         "contentid",
         "resource",
         "hash",
+        "name",
         "reference",
     ],
 ];

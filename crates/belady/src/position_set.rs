@@ -3,7 +3,7 @@ pub(crate) struct PositionSet {
     bits: Vec<u64>,
     /// Bit `i` of each level says that word `i` of the level below is not zero. The last is one word.
     summaries: Vec<Vec<u64>>,
-    /// No word of `bits` above this one has a member. Victims cluster, so it is usually the largest's.
+    /// The word of `bits` that holds the largest member, or 0.
     top_word: usize,
 }
 
@@ -21,11 +21,6 @@ impl PositionSet {
     }
 
     #[inline(always)]
-    pub(crate) fn contains(&self, index: usize) -> bool {
-        self.bits[index / 64] >> (index % 64) & 1 == 1
-    }
-
-    #[inline(always)]
     pub(crate) fn insert(&mut self, index: usize) {
         let mut word = index / 64;
         self.bits[word] |= 1 << (index % 64);
@@ -40,16 +35,20 @@ impl PositionSet {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn last(&self) -> Option<usize> {
+        Some(self.top_word * 64 + self.bits[self.top_word].checked_ilog2()? as usize)
+    }
+
     /// Removes and returns the largest member.
     #[inline(always)]
     pub(crate) fn pop_last(&mut self) -> Option<usize> {
-        let word = self.top_word;
-        let bit = self.bits[word].checked_ilog2()?;
-        self.bits[word] ^= 1 << bit;
-        if self.bits[word] == 0 {
+        let last = self.last()?;
+        self.bits[self.top_word] ^= 1 << (last % 64);
+        if self.bits[self.top_word] == 0 {
             self.lower_top_word();
         }
-        Some(word * 64 + bit as usize)
+        Some(last)
     }
 
     /// Clears the summaries of the emptied top word, and finds the next one down.
@@ -85,7 +84,7 @@ mod tests {
             let (mut fast, mut plain) = (PositionSet::new(len), BTreeSet::new());
             for _ in 0..5000 {
                 let index = random.random_range(0..len);
-                assert_eq!(fast.contains(index), plain.contains(&index));
+                assert_eq!(fast.last(), plain.last().copied());
                 if random.random_bool(0.52) {
                     fast.insert(index);
                     plain.insert(index);

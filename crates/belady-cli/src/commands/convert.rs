@@ -1,0 +1,35 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use belady_trace::{Sizes, Target};
+
+use crate::args::TraceArgs;
+use crate::destination::Destination;
+use crate::terminal::Console;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// What to write; labels gives each request its next use and its OPT and LRU distances
+    #[arg(long, value_name = "keys|csv|oracle-general|labels")]
+    to: Target,
+    /// In labels, let OPT decline to load a missed key
+    #[arg(long)]
+    bypass: bool,
+    /// Write to this file, compressed if it ends in .gz, .zst, .xz or .bz2
+    #[arg(short = 'o', long = "out", value_name = "FILE")]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    trace: TraceArgs,
+}
+
+pub fn run(args: Args, console: &Console) -> Result<()> {
+    let destination = Destination::open(args.file.as_deref(), &args.trace.paths)?;
+    ensure!(
+        args.to != Target::OracleGeneral || !destination.is_terminal(),
+        "oracle-general is binary and would garble the terminal; write it to a file with -o"
+    );
+    let keeps_all = matches!(args.to, Target::Csv | Target::OracleGeneral);
+    let sizes = if keeps_all { Sizes::IfReadable } else { Sizes::Ignored };
+    let loaded = args.trace.load(console, |reader| reader.sizes(sizes).times(keeps_all))?;
+    console.writing(destination, |out| loaded.write(args.to, args.bypass, out, &console.progress))?.publish()
+}

@@ -1,0 +1,160 @@
+//! Curves as a table, CSV or JSON.
+
+use std::io::{self, Write};
+
+use belady::curve::{Curves, Point, Target};
+use belady::{Capacity, Unit};
+use belady_trace::Reading;
+use serde_json::{Value, json};
+
+use crate::numbers::{bytes, count, percent, size, size_in_words};
+use crate::table::{self, Align};
+use crate::{json, reading, text_plot};
+
+/// Curves, and what the user asked of them.
+pub struct CurveReport<'a> {
+    /// The curves.
+    pub curves: &'a Curves,
+    /// How the trace was read.
+    pub reading: &'a Reading,
+    /// The rows that were picked, if any were.
+    pub picked: Option<Vec<Point>>,
+    /// The answer for a target miss ratio.
+    pub target: Option<Target>,
+}
+
+const BYTES_ASSUMPTION: &str = "In this curve an object larger than the cache empties it; in compare it evicts \
+    nothing. From the size of the largest object up, the two agree.";
+
+impl CurveReport<'_> {
+    pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
+        let mut facts = reading::facts(self.reading);
+        facts.extend(reading::counts(&self.curves.trace, self.curves.warmup, self.curves.sample));
+        facts.extend(self.curves.opt.as_ref().map(|_| reading::opt_rule(self.curves.bypass)));
+        facts
+    }
+
+    /// Every row, or those that were picked.
+    pub fn points(&self) -> Box<dyn Iterator<Item = Point> + '_> {
+        match &self.picked {
+            Some(points) => Box::new(points.iter().copied()),
+            None => Box::new(self.curves.points()),
+        }
+    }
+
+    /// The picked rows, or round sizes spread over the whole curve.
+    pub(crate) fn well_spread(&self) -> Vec<Point> {
+        const MOST_ROWS: usize = 20;
+        let (curves, last) = (self.curves, self.curves.full_size());
+        if self.picked.is_some() || curves.points().nth(MOST_ROWS).is_none() {
+            return self.points().collect();
+        }
+        let first = curves.points().next().map_or(1, |point| point.size);
+        let (base, steps): (u64, &[u64]) = if curves.unit == Unit::Bytes { (4, &[1]) } else { (10, &[1, 2, 5]) };
+        let round = (0..)
+            .map_while(|power| base.checked_pow(power))
+            .flat_map(|power| steps.iter().map(move |step| power.saturating_mul(*step)));
+        let sizes: Vec<u64> = round.filter(|size| (first..last).contains(size)).chain([last]).collect();
+        sizes[sizes.len().saturating_sub(MOST_ROWS)..].iter().map(|&size| curves.at(size)).collect()
+    }
+
+    /// The column names and cells of the table.
+    pub(crate) fn cells(&self) -> (Vec<String>, Vec<Vec<String>>) {
+        let curves = self.curves;
+        let mut columns = vec!["Size".to_owned()];
+        for name in curves.named().map(|(name, _)| name.to_uppercase()) {
+            columns.extend([format!("{name} misses"), format!("{name} miss ratio")]);
+        }
+        columns.extend((curves.named().count() == 2).then(|| "LRU / OPT".into()));
+        columns.extend((curves.unit == Unit::Bytes).then(|| "LRU missed bytes".into()));
+        let row = |point: Point| {
+            let mut cells = vec![size(Capacity::new(point.size, curves.unit))];
+            for (_, curve) in curves.named() {
+                cells.extend([count(curve.misses(point.size)), percent(curve.miss_ratio(point.size))]);
+            }
+            cells.extend(point.lru_misses.zip(point.opt_misses).map(|(lru, opt)| match opt {
+                0 => "-".into(),
+                _ => format!("{:.3}", lru as f64 / opt as f64),
+            }));
+            cells.extend(point.lru_missed_bytes.map(bytes));
+            cells
+        };
+        (columns, self.well_spread().into_iter().map(row).collect())
+    }
+
+    /// For a terminal.
+    pub fn table(&self, width: usize) -> String {
+        let (columns, rows) = self.cells();
+        let columns: Vec<(&str, Align)> = columns.iter().map(|name| (name.as_str(), Align::Right)).collect();
+        let sentences: String = self.sentences().iter().map(|sentence| table::paragraph(sentence, width)).collect();
+        let plot = text_plot::render(self.curves, width);
+        [table::facts(self.facts(), width), table::render(&columns, rows, None), plot, sentences].join("\n")
+    }
+
+    /// What the curves say, the target first.
+    pub fn sentences(&self) -> Vec<String> {
+        let full = self
+            .curves
+            .named()
+            .map(|(name, curve)| format!("from {} under {}", self.words(curve.full_size()), name.to_uppercase()));
+        let floor = format!("Only cold misses are left {}.", full.collect::<Vec<_>>().join(", and "));
+        let assumption = (self.curves.unit == Unit::Bytes).then(|| BYTES_ASSUMPTION.into());
+        self.target_sentence().into_iter().chain([floor]).chain(assumption).collect()
+    }
+
+    /// The answer for the target miss ratio, if one was given.
+    pub fn target_sentence(&self) -> Option<String> {
+        let target = self.target?;
+        let wanted = percent(target.miss_ratio);
+        if !target.reachable {
+            let floor = percent(target.cold_miss_ratio);
+            return Some(format!(
+                "No cache reaches a miss ratio of {wanted}: that is below the cold-miss floor of {floor}."
+            ));
+        }
+        let needs = [("OPT", target.opt_size), ("LRU", target.lru_size)]
+            .into_iter()
+            .filter_map(|(name, size)| Some(format!("{name} needs {}", self.words(size?))));
+        Some(format!("For a miss ratio of {wanted} or less, {}.", needs.collect::<Vec<_>>().join(" and ")))
+    }
+
+    fn words(&self, size: u64) -> String {
+        let about = if self.curves.sample.is_some() { "about " } else { "" };
+        format!("{about}{}", size_in_words(Capacity::new(size, self.curves.unit)))
+    }
+
+    /// As CSV. A sampled curve has one more column, `estimate`.
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (estimate_name, estimate) =
+            if self.curves.sample.is_some() { (",estimate", ",true\n") } else { ("", "\n") };
+        let names: Vec<&str> = fields(self.curves.at(1)).map(|(name, _)| name).collect();
+        writeln!(out, "{}{estimate_name}", names.join(","))?;
+        let (mut line, mut digits) = (String::new(), itoa::Buffer::new());
+        for point in self.points() {
+            line.clear();
+            fields(point).for_each(|(_, value)| line.extend([",", digits.format(value)]));
+            line += estimate;
+            out.write_all(&line.as_bytes()[1..])?;
+        }
+        Ok(())
+    }
+
+    /// The JSON without its rows.
+    pub fn json_head(&self) -> Value {
+        let mut head = json::document(self.reading, self.curves);
+        json::merge(&mut head, json!({ "target": self.target }));
+        head
+    }
+
+    /// As JSON.
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        json::write_with_rows(&self.json_head(), "curve", self.points().map(Ok), out)
+    }
+}
+
+/// The names and values that a point has.
+pub fn fields(point: Point) -> impl Iterator<Item = (&'static str, u64)> {
+    let names = ["size", "opt_misses", "lru_misses", "lru_missed_bytes"];
+    let values = [Some(point.size), point.opt_misses, point.lru_misses, point.lru_missed_bytes];
+    names.into_iter().zip(values).filter_map(|(name, value)| Some((name, value?)))
+}

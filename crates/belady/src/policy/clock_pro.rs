@@ -1,0 +1,135 @@
+//! CLOCK-Pro (Jiang, Chen and Zhang, USENIX 2005): LIRS on a clock. A cold page that is requested
+//! again during its test period turns hot, and the room for cold pages adapts to how often that happens.
+//!
+//! The hot hand is the oldest end of `ring`. The cold and test hands each stand at the oldest page
+//! of their kind, so each has its own list in ring order and never scans.
+
+use crate::Key;
+use crate::policy::parts::{Lists, Queues};
+use crate::policy::{Cache, Policy, PolicyInfo};
+
+pub(super) const INFO: PolicyInfo =
+    PolicyInfo::new("clock-pro", "LIRS on a clock, with an adaptive share of cold pages", |context, _| {
+        let keys = context.key_count();
+        Ok(Box::new(ClockPro {
+            ring: Lists::new(keys),
+            kinds: Queues::new(keys),
+            tests: Queues::new(keys),
+            referenced: vec![false; keys],
+            cold_target: context.share(0.01),
+            came_back: false,
+        }))
+    });
+
+const HOT: usize = 0;
+const COLD: usize = 1;
+const GHOSTS: usize = 2;
+
+struct ClockPro {
+    ring: Lists<1>,
+    kinds: Queues<3>,
+    /// Cold pages and ghosts in their test period.
+    tests: Queues<1>,
+    referenced: Vec<bool>,
+    cold_target: u64,
+    came_back: bool,
+}
+
+impl ClockPro {
+    fn forget(&mut self, key: Key, cache: &Cache) {
+        self.ring.remove(key);
+        self.kinds.remove(key, cache);
+    }
+
+    fn move_to_head(&mut self, kind: usize, key: Key, cache: &Cache) {
+        self.ring.refresh(0, key);
+        self.kinds.push(kind, key, cache);
+    }
+
+    /// Ends the key's test, if it is on one, as passed.
+    fn pass_test(&mut self, key: Key, cache: &Cache) -> bool {
+        let on_test = self.tests.remove(key, cache).is_some();
+        if on_test {
+            self.cold_target = (self.cold_target + cache.weight(key)).min(cache.capacity());
+        }
+        on_test
+    }
+
+    fn expire_test(&mut self, key: Key, cache: &Cache) {
+        if self.tests.remove(key, cache).is_some() {
+            self.cold_target = self.cold_target.saturating_sub(cache.weight(key)).max(1);
+        }
+        if self.kinds.place(key) == Some(GHOSTS) {
+            self.forget(key, cache);
+        }
+    }
+
+    fn step_hot_hand(&mut self, cache: &Cache) {
+        let Some(key) = self.ring.oldest(0) else { return };
+        self.expire_test(key, cache);
+        match self.kinds.place(key) {
+            Some(HOT) if std::mem::take(&mut self.referenced[key as usize]) => self.move_to_head(HOT, key, cache),
+            Some(_) => self.move_to_head(COLD, key, cache),
+            None => {}
+        }
+    }
+
+    fn limit_hot_pages(&mut self, cache: &Cache) {
+        while self.kinds.weight(HOT) > cache.capacity() - self.cold_target {
+            self.step_hot_hand(cache);
+        }
+    }
+}
+
+impl Policy for ClockPro {
+    fn hit(&mut self, key: Key, _: &mut Cache) {
+        self.referenced[key as usize] = true;
+    }
+
+    fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
+        self.came_back = self.pass_test(key, cache);
+        if self.came_back {
+            self.forget(key, cache);
+            self.limit_hot_pages(cache);
+        }
+        true
+    }
+
+    fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+        while cache.used() > 0 {
+            let Some(key) = self.kinds.oldest(COLD) else {
+                self.step_hot_hand(cache);
+                continue;
+            };
+            if !std::mem::take(&mut self.referenced[key as usize]) {
+                match self.tests.place(key) {
+                    Some(_) => self.kinds.push(GHOSTS, key, cache),
+                    None => self.forget(key, cache),
+                }
+                return key;
+            }
+            if self.pass_test(key, cache) {
+                self.move_to_head(HOT, key, cache);
+                self.limit_hot_pages(cache);
+            } else {
+                self.move_to_head(COLD, key, cache);
+                self.tests.push(0, key, cache);
+            }
+        }
+        incoming
+    }
+
+    fn insert(&mut self, key: Key, cache: &mut Cache) {
+        self.ring.push(0, key);
+        self.kinds.push(if self.came_back { HOT } else { COLD }, key, cache);
+        if !self.came_back {
+            self.tests.push(0, key, cache);
+        }
+        self.limit_hot_pages(cache);
+        while self.kinds.weight(GHOSTS) > cache.capacity()
+            && let Some(oldest) = self.tests.oldest(0)
+        {
+            self.expire_test(oldest, cache);
+        }
+    }
+}

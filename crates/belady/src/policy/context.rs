@@ -1,0 +1,75 @@
+use std::sync::Arc;
+
+use crate::{Capacity, Result, Trace, Unit};
+
+/// What a policy is told when it is made.
+#[derive(Debug, Clone)]
+pub struct Context {
+    capacity: u64,
+    key_count: usize,
+    seed: u64,
+    trace: Option<Trace>,
+    pub(super) weights: Option<Arc<Vec<u64>>>,
+}
+
+impl Context {
+    /// A cache for `trace`, which starts with the trace's initial keys.
+    pub fn new(trace: &Trace, capacity: Capacity) -> Result<Self> {
+        let weights = (capacity.unit == Unit::Bytes).then(|| trace.shared_sizes()).transpose()?;
+        Ok(Self { trace: Some(trace.clone()), weights, ..Self::open_ended(trace.key_count(), capacity.size) })
+    }
+
+    /// An empty cache of `size` objects, for requests not known yet, of keys below `key_count`.
+    pub fn open_ended(key_count: usize, size: u64) -> Self {
+        Self { capacity: size, key_count, seed: 0, trace: None, weights: None }
+    }
+
+    /// Sets the seed of random policies.
+    #[must_use]
+    pub fn with_seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// The total weight that fits.
+    pub fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    /// What the capacity counts.
+    pub fn unit(&self) -> Unit {
+        if self.weights.is_some() { Unit::Bytes } else { Unit::Objects }
+    }
+
+    /// Every key is below this, so per-key state fits a plain array.
+    pub fn key_count(&self) -> usize {
+        self.key_count
+    }
+
+    /// The seed for any random choices.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// A share of the capacity, rounded down but at least 1.
+    pub(super) fn share(&self, share: f64) -> u64 {
+        share_of(self.capacity, share).max(1)
+    }
+
+    /// About how many objects a full cache holds.
+    pub(super) fn typical_residents(&self) -> u64 {
+        let keys = self.key_count.max(1) as u64;
+        let mean_weight = self.weights.as_ref().map_or(1, |weights| weights.iter().sum::<u64>() / keys);
+        (self.capacity / mean_weight.max(1)).clamp(1, keys)
+    }
+
+    /// The requests to come, which only offline policies may read.
+    pub(super) fn trace(&self) -> Option<&Trace> {
+        self.trace.as_ref()
+    }
+}
+
+/// Rounded down, and exact for shares of up to nine decimals, where floats would make 29% of 100 into 28.
+pub(super) fn share_of(whole: u64, share: f64) -> u64 {
+    (u128::from(whole) * (share * 1e9).round() as u128 / 1_000_000_000).try_into().unwrap_or(u64::MAX)
+}

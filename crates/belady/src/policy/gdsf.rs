@@ -1,0 +1,53 @@
+//! Greedy dual size frequency (Cherkasova, HP Labs, 1998). A key's priority is its requests per byte,
+//! on top of a level that rises with each eviction. The newcomer competes too, and may lose.
+
+use crate::policy::parts::Ranking;
+use crate::policy::{Cache, Policy, PolicyInfo};
+use crate::{Key, memory};
+
+pub(super) const INFO: PolicyInfo = PolicyInfo {
+    declines: true,
+    ..PolicyInfo::new("gdsf", "Evicts the fewest requests per byte, with ageing", |context, _| {
+        let keys = context.key_count();
+        Ok(Box::new(Gdsf { ranking: Ranking::new(keys), requests: memory::zeroed(keys), level: 0.0 }))
+    })
+};
+
+struct Gdsf {
+    ranking: Ranking,
+    requests: Vec<u32>,
+    level: f64,
+}
+
+impl Gdsf {
+    /// As bits, which order as positive floats do. The factor is libCacheSim's, so that ties round alike.
+    fn priority(&self, key: Key, cache: &Cache) -> u64 {
+        (self.level + f64::from(self.requests[key as usize]) * 1e6 / cache.weight(key) as f64).to_bits()
+    }
+}
+
+impl Policy for Gdsf {
+    fn hit(&mut self, key: Key, cache: &mut Cache) {
+        self.requests[key as usize] = self.requests[key as usize].saturating_add(1);
+        self.ranking.raise(key, self.priority(key, cache), cache.time());
+    }
+
+    fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
+        self.requests[key as usize] = 1;
+        self.ranking.insert(key, self.priority(key, cache), cache.time());
+        true
+    }
+
+    fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
+        let Some((victim, priority)) = self.ranking.pop() else { return incoming };
+        self.level = f64::from_bits(priority);
+        victim
+    }
+
+    fn insert(&mut self, _: Key, _: &mut Cache) {}
+
+    fn prefetch(&self, key: Key) {
+        self.ranking.prefetch(key);
+        memory::prefetch(&self.requests, key as usize);
+    }
+}

@@ -1,0 +1,92 @@
+//! S3-FIFO (Yang et al., SOSP 2023), as in libCacheSim 0.3.5. A small FIFO drops most new keys
+//! early; those hit there, or missed while their ghost lasts, go to a main FIFO with reinsertion.
+
+use crate::Key;
+use crate::policy::parts::Queues;
+use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
+
+const MAX_HITS: u8 = 3;
+
+pub(super) const INFO: PolicyInfo = PolicyInfo {
+    parameters: &[
+        Parameter::share("small", "the small queue's share", 0.1),
+        Parameter { max: 100.0, ..Parameter::share("ghost", "the ghosts, as a share of the size", 0.9) },
+        Parameter::count("threshold", "the hits that move a key to the main queue", 2, MAX_HITS as usize),
+    ],
+    default: true,
+    ..PolicyInfo::new("s3fifo", "A small FIFO filters new keys before a main FIFO", |context, values| {
+        Ok(Box::new(S3Fifo {
+            queues: Queues::new(context.key_count()),
+            hits: vec![0; context.key_count()],
+            small_target: context.share(values[0]),
+            ghost_limit: context.share(values[1]),
+            threshold: values[2] as u8,
+            came_back: false,
+            has_evicted: false,
+        }))
+    })
+};
+
+const SMALL: usize = 0;
+const MAIN: usize = 1;
+const GHOSTS: usize = 2;
+
+struct S3Fifo {
+    queues: Queues<3>,
+    hits: Vec<u8>,
+    small_target: u64,
+    ghost_limit: u64,
+    threshold: u8,
+    came_back: bool,
+    has_evicted: bool,
+}
+
+impl S3Fifo {
+    /// `None` if every key in the small queue earned its promotion.
+    fn evict_small(&mut self, cache: &Cache) -> Option<Key> {
+        loop {
+            let key = self.queues.pop(SMALL, cache)?;
+            if std::mem::take(&mut self.hits[key as usize]) < self.threshold {
+                self.queues.remember(GHOSTS, key, self.ghost_limit, cache);
+                return Some(key);
+            }
+            self.queues.push(MAIN, key, cache);
+        }
+    }
+
+    fn evict_main(&mut self, cache: &Cache) -> Option<Key> {
+        loop {
+            let key = self.queues.pop(MAIN, cache)?;
+            let Some(hits) = self.hits[key as usize].checked_sub(1) else { return Some(key) };
+            self.hits[key as usize] = hits;
+            self.queues.push(MAIN, key, cache);
+        }
+    }
+}
+
+impl Policy for S3Fifo {
+    fn hit(&mut self, key: Key, _: &mut Cache) {
+        self.hits[key as usize] = (self.hits[key as usize] + 1).min(MAX_HITS);
+    }
+
+    fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
+        self.came_back = self.queues.remove(key, cache).is_some();
+        cache.weight(key) <= self.small_target
+    }
+
+    fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+        self.has_evicted = true;
+        let main_is_over = self.queues.weight(MAIN) > cache.capacity() - self.small_target;
+        let from_small = if main_is_over { None } else { self.evict_small(cache) };
+        from_small.or_else(|| self.evict_main(cache)).unwrap_or(incoming)
+    }
+
+    fn insert(&mut self, key: Key, cache: &mut Cache) {
+        // libCacheSim drops an object that would fill the small queue alone. A tiny cache must still work.
+        if !self.came_back && self.small_target > 1 && cache.weight(key) == self.small_target {
+            return cache.remove(key);
+        }
+        let filling_up = !self.has_evicted && self.queues.weight(SMALL) >= self.small_target;
+        self.queues.push(if self.came_back || filling_up { MAIN } else { SMALL }, key, cache);
+    }
+}

@@ -1,0 +1,28 @@
+//! Finds the cuts that prove OPT's count. Each reuse that OPT misses has a witness: the last
+//! position inside it at which the cache was full of keys held for later.
+
+use super::{Certificate, Rules};
+use crate::opt::Opt;
+use crate::{Result, Trace};
+
+impl Certificate {
+    /// The certificate whose claim is OPT's miss count.
+    pub fn find(trace: &Trace, rules: &Rules) -> Result<Self> {
+        trace.check_capacity(rules.size)?;
+        rules.progress.begin("finding cuts", trace.len() as u64);
+        let mut witnesses = Vec::new();
+        let opt = Opt::new(rules.size).bypass(rules.bypass).progress(&rules.progress);
+        let misses = opt.replay(trace, 0, trace.initial(), |tracks, last| {
+            witnesses.push((last as u32, tracks.last_full().unwrap_or(last) as u32));
+        })?;
+        let mut cuts: Vec<u64> = Vec::new();
+        for &(last, witness) in witnesses.iter().rev() {
+            // Witnesses never rise on the way back, so only the latest cut taken can lie inside.
+            if cuts.last().is_none_or(|&cut| cut > last.into()) {
+                cuts.push(witness.into());
+            }
+        }
+        cuts.reverse();
+        Ok(Self::new(rules.size, rules.bypass, misses.count(), cuts))
+    }
+}

@@ -1,0 +1,78 @@
+use std::collections::VecDeque;
+
+use super::Rules;
+use crate::policy::{PolicySpec, Simulator};
+use crate::{Key, Result, Trace};
+
+/// One row of a schedule, made before the request at `position` is served: first the eviction, then the load.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Move {
+    /// The request, counted from 1.
+    pub position: u64,
+    /// The key loaded; `None` if the row only evicts.
+    pub load: Option<Key>,
+    /// The key evicted; `None` if the load takes a free slot.
+    pub evict: Option<Key>,
+}
+
+impl Move {
+    /// A row. Keys that the trace does not have take numbers from its key count up.
+    pub fn new(position: u64, load: Option<Key>, evict: Option<Key>) -> Self {
+        Self { position, load, evict }
+    }
+}
+
+/// A policy's loads and evictions, computed as they are asked for, and the same on every run.
+///
+/// A program that knows its accesses ahead can follow OPT's:
+///
+/// ```
+/// use belady::proof::{Rules, schedule};
+/// use belady::{Trace, policy::PolicySpec};
+///
+/// let (trace, tiles) = Trace::from_keys_and_initial(["a", "b", "c", "a"], [])?;
+/// let last = schedule(&trace, &PolicySpec::opt(false), &Rules::new(2))?.last().unwrap()?;
+/// assert_eq!((last.position, last.evict.map(|key| tiles[key as usize])), (3, Some("b")));
+/// # Ok::<(), belady::Error>(())
+/// ```
+pub fn schedule(trace: &Trace, policy: &PolicySpec, rules: &Rules) -> Result<Schedule> {
+    let simulator = rules.start(trace, policy)?;
+    rules.progress.begin("scheduling", trace.len() as u64);
+    Ok(Schedule { trace: trace.clone(), simulator, rules: rules.clone(), served: 0, pending: VecDeque::new() })
+}
+
+/// The iterator that [`schedule`] returns. It ends after an error.
+pub struct Schedule {
+    trace: Trace,
+    simulator: Simulator,
+    rules: Rules,
+    served: usize,
+    pending: VecDeque<Move>,
+}
+
+impl Schedule {
+    fn serve(&mut self, key: Key) -> Result<()> {
+        self.rules.passed(self.served)?;
+        self.served += 1;
+        let (position, step) = (self.served as u64, self.simulator.request(key)?);
+        let mut evicted = step.evicted.iter().copied();
+        let load = step.loaded.then(|| Move::new(position, Some(key), evicted.next_back()));
+        self.pending.extend(evicted.map(|victim| Move::new(position, None, Some(victim))).chain(load));
+        Ok(())
+    }
+}
+
+impl Iterator for Schedule {
+    type Item = Result<Move>;
+
+    fn next(&mut self) -> Option<Result<Move>> {
+        while self.pending.is_empty() {
+            if let Err(error) = self.serve(*self.trace.requests().get(self.served)?) {
+                self.served = self.trace.len();
+                return Some(Err(error));
+            }
+        }
+        self.pending.pop_front().map(Ok)
+    }
+}
