@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +27,8 @@ class Job:
     # Reads our miss count for each policy from the output.
     counts: Callable[[str], dict[str, int]] = lambda _: {}
     cpu_time: bool = False
+    # Whether the output is JSON that gives the `seconds` of the part that counts.
+    times_itself: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,10 +73,39 @@ def each_policy(setup: Setup) -> Iterator[Job]:
         yield Job(f"`compare -p {policy}`", command, [policy], setup.compare_counts)
 
 
+def proofs(setup: Setup) -> Iterator[Job]:
+    cache: Arguments = [setup.converted, "-s", str(setup.size)]
+    rows, cuts = setup.scratch / "schedule.csv", setup.scratch / "certificate.json"
+    yield Job("`schedule --certificate`", [setup.belady, "schedule", *cache, "-o", rows, "--certificate", cuts])
+    command: Arguments = [setup.belady, "verify", *cache, "--schedule", rows, "--certificate", cuts, "--output", "json"]
+    yield Job("`verify` of both", command, counts=lambda output: {"opt": json.loads(output)["certificate"]["proved"]})
+
+
+def byte_bounds(setup: Setup) -> Iterator[Job]:
+    for share in ("1%", "10%"):
+        command: Arguments = [setup.belady, "compare", setup.converted, "-p", "opt", "--by", "bytes", "-s", share]
+        yield Job(f"The bracket at {share} of the distinct bytes", command)
+
+
+def page(setup: Setup) -> Iterator[Job]:
+    command: Arguments = [setup.belady, "compare", setup.converted, "--html", setup.scratch / "page.html"]
+    yield Job("`compare --html`, all defaults", command, ["opt", "opt", "lru", "lru"])
+
+
+def python_package(setup: Setup) -> Iterator[Job]:
+    subprocess.check_call([sys.executable, "-m", "pip", "install", "--quiet", Path(__file__).parent.parent])
+    command: Arguments = [sys.executable, Path(__file__).with_name("from_numpy.py"), setup.converted, str(setup.size)]
+    yield Job("Python: `opt_misses` of a NumPy array", command, counts=setup.compare_counts, times_itself=True)
+
+
 GROUPS: dict[str, Callable[[Setup], Iterator[Job]]] = {
     "main": main_job,
     "curve": curves,
     "five": five_policies,
+    "proofs": proofs,
+    "bytes": byte_bounds,
+    "page": page,
+    "python": python_package,
     "each": each_policy,
 }
 
@@ -94,9 +126,11 @@ def run_group(jobs: list[Job], peer: Peer, rounds: int) -> Iterator[str]:
             if policy in theirs and policy not in COUNTS_DIFFER and misses != theirs[policy][0].misses:
                 sys.exit(f"{job.name}: {policy} has {misses} misses here and {theirs[policy][0].misses} in the peer")
         clock = "cpu_seconds" if job.cpu_time else "seconds"
-        our_time = median(getattr(run, clock) for run in runs)
+        our_time = median(json.loads(run.output)[clock] if job.times_itself else getattr(run, clock) for run in runs)
         their_time = sum(median(getattr(run, clock) for run in theirs[policy]) for policy in job.peer_policies)
-        against = " + ".join(CLASSES[policy] for policy in job.peer_policies)
+        against = " + ".join(
+            f"{times} x " * (times > 1) + CLASSES[name] for name, times in Counter(job.peer_policies).items()
+        )
         peak = max(run.peak_bytes for run in runs) / 1e6
         yield (
             f"| {job.name} | {our_time:.2f} s | {peak:.0f} MB | {against} | {their_time:.2f} s "

@@ -86,6 +86,11 @@ impl Destination {
         self.write(|out| out.write_all(text.as_bytes()))
     }
 
+    /// Writes to a destination that may not have been asked for.
+    pub fn write_if_any(destination: Option<Self>, text: impl FnOnce() -> Result<String>) -> Result<()> {
+        destination.map_or(Ok(()), |destination| destination.write_text(&text()?))
+    }
+
     pub fn write_json(self, value: &serde_json::Value) -> Result<()> {
         self.write_text(&format!("{value:#}\n"))
     }

@@ -45,7 +45,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         // Fails only if the process already has its pool, which then serves as well.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(usize::from(threads.get()).min(256)).build_global();
     }
-    let console = Console::new();
+    let console = Console::new(&arguments);
     match cli.command.run(&console) {
         Ok(code) => code,
         Err(error) if is_closed_pipe(&error) => 0,

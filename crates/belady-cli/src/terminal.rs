@@ -1,5 +1,6 @@
 //! Standard error: progress, warnings and errors.
 
+use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
@@ -16,11 +17,15 @@ const REDRAW: Duration = Duration::from_millis(100);
 
 pub struct Console {
     pub progress: Progress,
+    /// The command as a shell would take it, for pages to show.
+    pub command: String,
 }
 
 impl Console {
-    pub fn new() -> Self {
-        Self { progress: Progress::default() }
+    pub fn new(arguments: &[OsString]) -> Self {
+        let words: Vec<_> = arguments.iter().skip(1).map(|word| word.to_string_lossy()).collect();
+        let quoted = shlex::try_join(words.iter().map(AsRef::as_ref)).unwrap_or_default();
+        Self { progress: Progress::default(), command: format!("belady {quoted}") }
     }
 
     /// Runs `work`, drawing what it reports to `self.progress` if standard error is a terminal.

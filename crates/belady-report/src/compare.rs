@@ -8,8 +8,10 @@ use belady::{Capacity, Unit};
 use belady_trace::Reading;
 use belady_trace::escape::{display, to_cell};
 use serde::Serialize;
+use serde_json::Value;
 
 use crate::numbers::{bytes, count, percent, size, size_in_words};
+use crate::summary;
 use crate::table::{self, Align};
 
 /// What was read and how it was simulated.
@@ -34,9 +36,20 @@ pub fn table(comparison: &Comparison, reading: &Reading, width: usize) -> String
             sections.push(results_table(comparison, &capacities, unit));
         }
     }
-    let notes: String = notes(comparison).iter().map(|note| table::paragraph(note, width)).collect();
-    sections.extend(Some(notes).filter(|notes| !notes.is_empty()));
+    let answer = summary::focus(comparison).map(|focus| summary::sentences(comparison, focus));
+    for sentences in [notes(comparison), answer.unwrap_or_default()].iter().filter(|sentences| !sentences.is_empty()) {
+        sections.push(sentences.iter().map(|sentence| table::paragraph(sentence, width)).collect());
+    }
     sections.join("\n")
+}
+
+/// As JSON. Each summary gains its `sentences`.
+pub fn json(comparison: &Comparison, reading: &Reading) -> Value {
+    let mut document = crate::json::document(reading, comparison);
+    for (at, summary) in comparison.summary.iter().enumerate() {
+        document["summary"][at]["sentences"] = summary::sentences(comparison, summary).into();
+    }
+    document
 }
 
 /// The columns after the size.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use belady::curve::{Curves, Point, Target};
-use belady::{Capacity, Unit};
+use belady::{Capacity, Size, Unit};
 use belady_trace::Reading;
 use serde_json::{Value, json};
 
@@ -13,20 +13,27 @@ use crate::{json, reading, text_plot};
 
 /// Curves, and what the user asked of them.
 pub struct CurveReport<'a> {
-    /// The curves.
-    pub curves: &'a Curves,
-    /// How the trace was read.
-    pub reading: &'a Reading,
-    /// The rows that were picked, if any were.
-    pub picked: Option<Vec<Point>>,
-    /// The answer for a target miss ratio.
-    pub target: Option<Target>,
+    pub(crate) curves: &'a Curves,
+    pub(crate) reading: &'a Reading,
+    picked: Option<Vec<Point>>,
+    target: Option<Target>,
 }
 
 const BYTES_ASSUMPTION: &str = "In this curve an object larger than the cache empties it; in compare it evicts \
     nothing. From the size of the largest object up, the two agree.";
 
-impl CurveReport<'_> {
+impl<'a> CurveReport<'a> {
+    /// `sizes` picks rows, unless it is empty.
+    pub fn new(
+        curves: &'a Curves,
+        reading: &'a Reading,
+        sizes: &[Size],
+        target_miss_ratio: Option<f64>,
+    ) -> belady::Result<Self> {
+        let picked = (!sizes.is_empty()).then(|| curves.points_at(sizes)).transpose()?;
+        Ok(Self { curves, reading, picked, target: target_miss_ratio.map(|ratio| curves.target(ratio)).transpose()? })
+    }
+
     pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
         let mut facts = reading::facts(self.reading);
         facts.extend(reading::counts(&self.curves.trace, self.curves.warmup, self.curves.sample));
@@ -99,7 +106,23 @@ impl CurveReport<'_> {
             .map(|(name, curve)| format!("from {} under {}", self.words(curve.full_size()), name.to_uppercase()));
         let floor = format!("Only cold misses are left {}.", full.collect::<Vec<_>>().join(", and "));
         let assumption = (self.curves.unit == Unit::Bytes).then(|| BYTES_ASSUMPTION.into());
-        self.target_sentence().into_iter().chain([floor]).chain(assumption).collect()
+        self.target_sentence().into_iter().chain(self.widest_gap()).chain([floor]).chain(assumption).collect()
+    }
+
+    /// Where a better policy could gain the most.
+    fn widest_gap(&self) -> Option<String> {
+        let (opt, lru) = self.curves.opt.as_ref().zip(self.curves.lru.as_ref())?;
+        let gap = |size: u64| lru.misses(size).saturating_sub(opt.misses(size));
+        let size = opt.sizes().min_by_key(|&size| std::cmp::Reverse(gap(size)))?;
+        if gap(size) == 0 {
+            return Some("No policy would beat LRU: it is optimal at every size.".into());
+        }
+        Some(format!(
+            "Policy matters most with {}: LRU misses {} of the requests, and OPT {}.",
+            self.words(size),
+            percent(lru.miss_ratio(size)),
+            percent(opt.miss_ratio(size)),
+        ))
     }
 
     /// The answer for the target miss ratio, if one was given.

@@ -2,14 +2,19 @@
 //!
 //! This crate serves the `belady` command and the Python package. Their output is stable; its own functions are not.
 
+pub mod chart;
 pub mod compare;
 pub mod curve;
 pub mod explain;
+pub mod figure;
 pub mod info;
 pub mod json;
 pub mod numbers;
+pub mod page;
 mod reading;
 pub mod schedule;
+pub mod summary;
 pub mod table;
+mod template;
 mod text_plot;
 pub mod verify;

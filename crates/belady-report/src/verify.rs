@@ -1,7 +1,10 @@
 //! The judgement of a schedule or a certificate, in words and as JSON.
 
-use belady::proof::{Better, Certificate, Exchange, Fault, FaultKind, Mistake, Move, Resident, Verdict};
-use belady::{Key, Trace};
+use belady::opt::Opt;
+use belady::proof::{
+    Better, Certificate, Exchange, Exchanges, Fault, FaultKind, Mistake, Move, Resident, Rules, Verdict, verify,
+};
+use belady::{Key, Progress, Trace};
 use serde_json::{Value, json};
 
 use crate::numbers::{count, counted};
@@ -12,24 +15,18 @@ pub type NameOf<'a> = &'a dyn Fn(Key) -> String;
 
 /// What `verify` found.
 pub struct Judgement<'a> {
-    /// Names keys.
-    pub name: NameOf<'a>,
-    /// The cache size.
-    pub size: u64,
-    /// Whether requests may be bypassed.
-    pub bypass: bool,
-    /// OPT's misses.
-    pub optimal_loads: u64,
-    /// The schedule's verdict.
-    pub verdict: Option<Verdict>,
-    /// The certificate's.
-    pub certificate: Option<Checked>,
+    name: NameOf<'a>,
+    size: u64,
+    bypass: bool,
+    optimal_loads: u64,
+    verdict: Option<Verdict>,
+    certificate: Option<Checked>,
     /// The loads of the reduced schedule, and each exchange from there.
-    pub exchanges: Option<(u64, Vec<Exchange>)>,
+    exchanges: Option<(u64, Vec<Exchange>)>,
 }
 
 /// A certificate after its check.
-pub struct Checked {
+struct Checked {
     claimed: u64,
     proved: u64,
     cuts: usize,
@@ -38,7 +35,7 @@ pub struct Checked {
 
 impl Checked {
     /// Checks a certificate for a cache of `size`. With `bypass`, its claim must cover schedules that bypass.
-    pub fn new(mut certificate: Certificate, trace: &Trace, size: u64, bypass: bool) -> Self {
+    fn new(mut certificate: Certificate, trace: &Trace, size: u64, bypass: bool) -> Self {
         certificate.bypass |= bypass;
         let stated_size = std::mem::replace(&mut certificate.size, size);
         let (claimed, proved) = (certificate.misses, certificate.proves(trace));
@@ -58,7 +55,37 @@ fn misses(number: u64) -> String {
     counted(number, "miss", "misses")
 }
 
-impl Judgement<'_> {
+impl<'a> Judgement<'a> {
+    /// Judges a schedule, a certificate or both, for a cache of `size` objects. A certificate alone may itself allow bypass.
+    pub fn new(
+        trace: &Trace,
+        (size, bypass): (u64, bool),
+        moves: Option<&[Move]>,
+        certificate: Option<Certificate>,
+        name: NameOf<'a>,
+        progress: &Progress,
+    ) -> belady::Result<Self> {
+        let bypass = bypass || moves.is_none() && certificate.as_ref().is_some_and(|certificate| certificate.bypass);
+        let rules = Rules::new(size).bypass(bypass).progress(progress);
+        let verdict = moves.map(|moves| verify(trace, moves, &rules)).transpose()?;
+        let optimal_loads = match &verdict {
+            Some(verdict) => verdict.optimal_loads,
+            None => Opt::new(size).bypass(bypass).progress(progress).run(trace)?.count(),
+        };
+        let certificate = certificate.map(|certificate| Checked::new(certificate, trace, size, bypass));
+        Ok(Self { name, size, bypass, optimal_loads, verdict, certificate, exchanges: None })
+    }
+
+    /// Whether there is a schedule, and it can be followed.
+    pub fn is_feasible(&self) -> bool {
+        self.feasible().is_some()
+    }
+
+    /// Adds the series of exchanges to what is shown.
+    pub fn show_exchanges(&mut self, exchanges: Exchanges) {
+        self.exchanges = Some((exchanges.loads(), exchanges.collect()));
+    }
+
     /// False if the schedule is infeasible or the certificate proves less than it claims.
     pub fn is_valid(&self) -> bool {
         self.fault().is_none() && self.certificate.as_ref().is_none_or(|checked| checked.fault.is_none())

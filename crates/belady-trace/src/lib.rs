@@ -42,7 +42,8 @@ pub use compression::Compressor;
 pub use error::{ErrorKind, Place, ReadError};
 pub use formats::{FormatInfo, formats};
 pub use names::Names;
-pub use numbering::number_integers;
+#[doc(hidden)]
+pub use numbering::{number_integers, with_request_sizes};
 pub use options::{Accesses, Ops, SizeChange, Sizes};
 pub use reader::{Loaded, Reader, split_keys};
 pub use reading::{Reading, TimeSpan};

@@ -28,6 +28,18 @@ pub fn number_integers(keys: &[u64], initial: &[u64], progress: &Progress) -> be
     Ok((trace, originals))
 }
 
+/// Gives each key of a trace the first size that is not zero among its requests' `sizes`.
+pub fn with_request_sizes(trace: Trace, sizes: &[u64]) -> belady::Result<Trace> {
+    if sizes.len() != trace.len() {
+        let message = format!("there are {} sizes for {} requests; give one for each", sizes.len(), trace.len());
+        return Err(belady::Error::InvalidArgument(message));
+    }
+    let mut numbering = Numbering::new();
+    numbering.weigh_all(trace.requests(), sizes, SizeChange::First);
+    numbering.sizes.resize(trace.key_count(), 1);
+    trace.with_sizes(numbering.sizes)
+}
+
 /// Requests numbered in one go: enough to keep prefetches in flight, few enough to stay in cache.
 pub(crate) const GROUP: usize = 2048;
 

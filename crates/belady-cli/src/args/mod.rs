@@ -3,12 +3,14 @@
 mod counting;
 mod one_cache;
 mod output;
+mod report;
 mod trace;
 
 use belady::Warmup;
 pub use counting::CountingArgs;
 pub use one_cache::OneCacheArgs;
 pub use output::{Form, OutputArgs};
+pub use report::ReportArgs;
 pub use trace::{InitialArgs, TraceArgs};
 
 /// A count such as `5000` or `10k`.

@@ -2,9 +2,11 @@ use anyhow::Result;
 use belady::compare::{Compare, HeadStart};
 use belady::policy::{PolicySpec, policies};
 use belady::{Size, Unit};
+use belady_report::chart::Chart;
 use belady_trace::Sizes;
 
-use crate::args::{CountingArgs, Form, InitialArgs, OutputArgs, TraceArgs};
+use crate::args::{CountingArgs, Form, InitialArgs, OutputArgs, ReportArgs, TraceArgs};
+use crate::destination::Destination;
 use crate::terminal::Console;
 
 #[derive(clap::Args)]
@@ -33,8 +35,13 @@ pub struct Args {
     /// For sizes in bytes, refine the optimum's bounds to this many points of miss ratio
     #[arg(long, value_name = "POINTS", default_value_t = 0.2, allow_negative_numbers = true)]
     tolerance: f64,
+    /// The policy in use, which the closing sentences are about [default: lru]
+    #[arg(long, value_name = "POLICY")]
+    baseline: Option<PolicySpec>,
     #[command(flatten)]
     output: OutputArgs,
+    #[command(flatten)]
+    report: ReportArgs,
     #[command(flatten)]
     trace: TraceArgs,
 }
@@ -50,7 +57,9 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
         true => PolicySpec::defaults(),
         false => PolicySpec::parse_list(&args.policy.join(","))?,
     };
-    let destination = args.output.open(&args.trace.paths)?;
+    let (destination, [page, plot]) =
+        args.output.open_with([&args.report.html, &args.report.plot], &args.trace.paths)?;
+    let has_charts = page.is_some() || plot.is_some();
     let in_bytes = args.by == Unit::Bytes || args.size.iter().any(|size| size.unit() == Some(Unit::Bytes));
     let reader = args.counting.apply(args.initial.apply(args.trace.reader(console)));
     let reader =
@@ -68,15 +77,26 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
         .seed(args.seed)
         .repeats(args.repeats)
         .tolerance(args.tolerance)
+        .exact_curves(has_charts)
         .progress(&console.progress);
     let compare = args.ways.into_iter().fold(compare, Compare::ways);
+    let compare = args.baseline.into_iter().fold(compare, Compare::baseline);
     let comparison = console.working(|| compare.run())?;
+    if has_charts {
+        let further = console.working(|| compare.further_sizes(&comparison))?;
+        let charts = Chart::of_comparison(&comparison, further.as_ref());
+        Destination::write_if_any(page, || {
+            let breakdowns = console.working(|| compare.breakdowns(&comparison))?;
+            Ok(belady_report::page::compare(&comparison, &loaded, &charts, &breakdowns, &console.command))
+        })?;
+        Destination::write_if_any(plot, || Ok(belady_report::figure::svg(&charts)))?;
+    }
     match args.output.form {
         Form::Table => {
             let table = belady_report::compare::table(&comparison, &loaded.reading, destination.width());
             destination.write_text(&table)
         }
         Form::Csv => destination.write(|out| belady_report::compare::write_csv(&comparison, out)),
-        Form::Json => destination.write_json(&belady_report::json::document(&loaded.reading, &comparison)),
+        Form::Json => destination.write_json(&belady_report::compare::json(&comparison, &loaded.reading)),
     }
 }

@@ -1,9 +1,11 @@
 use anyhow::Result;
 use belady::curve::{Profile, Target};
 use belady::{Size, Unit};
+use belady_report::chart::Chart;
 use belady_report::curve::CurveReport;
 
-use crate::args::{CountingArgs, Form, OutputArgs, TraceArgs};
+use crate::args::{CountingArgs, Form, OutputArgs, ReportArgs, TraceArgs};
+use crate::destination::Destination;
 use crate::terminal::Console;
 
 #[derive(clap::Args)]
@@ -25,6 +27,8 @@ pub struct Args {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
+    report: ReportArgs,
+    #[command(flatten)]
     trace: TraceArgs,
 }
 
@@ -36,16 +40,14 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
     let profile = Profile::new().policies(args.policy.iter().map(String::as_str))?;
     let profile = profile.bypass(args.counting.bypass).progress(&console.progress);
     let by = args.by.or(args.size.iter().find_map(Size::unit)).unwrap_or_default();
-    let destination = args.output.open(&args.trace.paths)?;
+    let (destination, [page, plot]) =
+        args.output.open_with([&args.report.html, &args.report.plot], &args.trace.paths)?;
     let reader = args.counting.apply(args.trace.reader(console));
     let (curves, reading) = console.working(|| reader.curves(profile, by, args.counting.warmup()))?;
     console.warn(&reading.warnings);
-    let report = CurveReport {
-        curves: &curves,
-        reading: &reading,
-        picked: (!args.size.is_empty()).then(|| curves.points_at(&args.size)).transpose()?,
-        target: args.target_miss_ratio.map(|ratio| curves.target(ratio)).transpose()?,
-    };
+    let report = CurveReport::new(&curves, &reading, &args.size, args.target_miss_ratio)?;
+    Destination::write_if_any(page, || Ok(belady_report::page::curve(&report, &console.command)))?;
+    Destination::write_if_any(plot, || Ok(belady_report::figure::svg(&[Chart::of_curves(&curves)])))?;
     let width = destination.width();
     match args.output.form {
         Form::Table => destination.write_text(&report.table(width)),

@@ -1,9 +1,12 @@
+use std::path::PathBuf;
+
 use anyhow::{Result, anyhow};
 use belady::proof::{Explanation, explain};
 use belady_report::explain::Walkthrough;
 use clap::ColorChoice;
 
 use crate::args::{Form, OneCacheArgs, OutputArgs, TraceArgs, parse_count};
+use crate::destination::Destination;
 use crate::terminal::Console;
 
 /// The requests shown when the window's end is not given.
@@ -27,6 +30,9 @@ pub struct Args {
     seed: u64,
     #[command(flatten)]
     output: OutputArgs,
+    /// Also write the grid as a page to step through
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    html: Option<PathBuf>,
     /// When to use colour; auto honours NO_COLOR
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
     color: ColorChoice,
@@ -36,7 +42,7 @@ pub struct Args {
 
 pub fn run(args: Args, console: &Console) -> Result<()> {
     let policies = args.cache.policies(&args.policy.join(","))?;
-    let destination = args.output.open(&args.trace.paths)?;
+    let (destination, [page]) = args.output.open_with([&args.html], &args.trace.paths)?;
     let (loaded, size, rules) = args.cache.load(&args.trace, console)?;
     let (rules, trace) = (rules.seed(args.seed), &loaded.trace);
     let to = args.to.unwrap_or(args.from.saturating_add(DEFAULT_WINDOW - 1)).min(trace.len() as u64);
@@ -44,6 +50,7 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
     let explanations: Vec<Explanation> = console.working::<belady::Result<_>>(explain_all)?;
     let walkthrough =
         Walkthrough::new(&loaded, size, args.cache.bypass, &explanations).map_err(|message| anyhow!(message))?;
+    Destination::write_if_any(page, || Ok(belady_report::page::explain(&walkthrough, &console.command)))?;
     match args.output.form {
         Form::Table => {
             let colour = match args.color {

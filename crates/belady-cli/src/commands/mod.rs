@@ -11,7 +11,9 @@ mod policies;
 mod schedule;
 mod verify;
 
-use anyhow::Result;
+use std::ffi::OsString;
+
+use anyhow::{Result, bail};
 use clap::{CommandFactory, Subcommand};
 
 use crate::destination::Destination;
@@ -29,6 +31,12 @@ pub enum Command {
     Schedule(schedule::Args),
     /// Judge a schedule, or check a certificate
     Verify(verify::Args),
+    /// Compare policies over many traces, locally or on a Dask cluster (in the Python package)
+    #[command(disable_help_flag = true)]
+    Sweep {
+        #[arg(allow_hyphen_values = true, hide = true)]
+        arguments: Vec<OsString>,
+    },
     /// What is understood of a trace
     Info(info::Args),
     /// Rewrite a trace, or label each request
@@ -53,6 +61,11 @@ impl Command {
             Self::Explain(args) => explain::run(args, console)?,
             Self::Schedule(args) => schedule::run(args, console)?,
             Self::Verify(args) => return verify::run(args, console),
+            Self::Sweep { .. } => {
+                bail!(
+                    "sweep is part of the Python package; `pip install .` in belady's repository installs a belady command that has it"
+                )
+            }
             Self::Info(args) => info::run(args, console)?,
             Self::Generate(args) => generate::run(args, console)?,
             Self::Policies(args) => policies::run(args)?,

@@ -1,10 +1,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use belady::opt::Opt;
-use belady::proof::{Exchanges, reduce, verify};
+use belady::proof::{Exchanges, reduce};
 use belady_report::json;
-use belady_report::verify::{Checked, Judgement};
+use belady_report::verify::Judgement;
 use belady_trace::escape::display;
 use belady_trace::{Input, read_certificate, read_schedule, write_schedule};
 use clap::ArgGroup;
@@ -46,27 +45,18 @@ pub fn run(args: Args, console: &Console) -> Result<u8> {
     let moves = args.schedule.as_ref().map(|path| read_schedule(&Input::path(path), &mut loaded.names)).transpose()?;
     let (trace, bypass) = (&loaded.trace, args.cache.bypass);
 
-    let verdict = console.working(|| moves.as_ref().map(|moves| verify(trace, moves, &rules)).transpose())?;
-    let feasible = moves.filter(|_| verdict.as_ref().is_some_and(|verdict| verdict.fault.is_none()));
-    let exchanges =
-        feasible.as_ref().filter(|_| args.exchange).map(|moves| Exchanges::new(trace, moves, &rules)).transpose()?;
-    if let Some((destination, moves)) = for_reduced.zip(feasible) {
-        let reduced = reduce(trace, &moves, &rules)?;
-        destination.write(|out| write_schedule(reduced.into_iter().map(Ok), &loaded.names, out))?;
+    let name = |key| display(&loaded.names.get(key));
+    let mut judgement = console
+        .working(|| Judgement::new(trace, (size, bypass), moves.as_deref(), certificate, &name, &console.progress))?;
+    if let Some(moves) = moves.filter(|_| judgement.is_feasible()) {
+        if args.exchange {
+            judgement.show_exchanges(Exchanges::new(trace, &moves, &rules)?);
+        }
+        if let Some(destination) = for_reduced {
+            let reduced = reduce(trace, &moves, &rules)?;
+            destination.write(|out| write_schedule(reduced.into_iter().map(Ok), &loaded.names, out))?;
+        }
     }
-    let bypass = bypass || verdict.is_none() && certificate.as_ref().is_some_and(|certificate| certificate.bypass);
-    let judgement = Judgement {
-        name: &|key| display(&loaded.names.get(key)),
-        size,
-        bypass,
-        optimal_loads: match &verdict {
-            Some(verdict) => verdict.optimal_loads,
-            None => Opt::new(size).bypass(bypass).run(trace)?.count(),
-        },
-        verdict,
-        certificate: certificate.map(|certificate| Checked::new(certificate, trace, size, bypass)),
-        exchanges: exchanges.map(|exchanges| (exchanges.loads(), exchanges.collect())),
-    };
     let width = destination.width();
     let written = match args.output.form {
         Form::Table => destination.write_text(&judgement.table(width)),

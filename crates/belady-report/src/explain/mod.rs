@@ -18,6 +18,8 @@ use crate::{json, table};
 /// A cache with more slots than this shows only those that the window touches.
 const ALL_SLOTS_UP_TO: usize = 32;
 
+const WIDEST_KEY_IN_REASON: usize = 40;
+
 /// The most cells, over all policies.
 const MAX_CELLS: usize = 1_000_000;
 
@@ -179,7 +181,7 @@ fn grid(loaded: &Loaded, explanation: &Explanation, slots: Vec<usize>, bypass: b
             },
             slot: decision.slot.map(|slot| slot + 1),
             evicted: decision.evicted.iter().map(|(_, victim)| name(victim.key)).collect(),
-            reason: reason(decision, &name),
+            reason: reason(decision, &|key| text::clip(&name(key), WIDEST_KEY_IN_REASON)),
             cache: cache.clone(),
         }
     };

@@ -93,7 +93,7 @@ fn pad(text: &str, width: usize, before: usize) -> String {
 }
 
 /// Drops the middle, since keys such as paths differ at both ends.
-fn clip(text: &str, width: usize) -> String {
+pub(super) fn clip(text: &str, width: usize) -> String {
     fn fitting(chars: impl Iterator<Item = char>, mut room: usize) -> Vec<char> {
         chars.take_while(|c| room.checked_sub(c.width().unwrap_or(0)).map(|left| room = left).is_some()).collect()
     }

@@ -31,7 +31,13 @@ impl Variant {
         let mut records = head.bytes.chunks_exact(self.width).take(SAMPLE_RECORDS);
         let plausible =
             records.len() > 0 && records.all(|record| record[8] <= 1 && record[9] <= 1 && u64_at(record, 0) != 0);
-        if head.name.contains(".champsim") { Fit::Likely } else { Fit::Possible }.when(plausible)
+        let is_whole = !head.complete || head.bytes.len().is_multiple_of(self.width);
+        let fit = match (head.name.contains(".champsim"), is_whole) {
+            (true, true) => Fit::Certain,
+            (true, false) => Fit::Likely,
+            (false, _) => Fit::Possible,
+        };
+        fit.when(plausible)
     }
 
     pub fn open(&'static self) -> Layout {

@@ -1,22 +1,26 @@
 //! OPT beside other policies, at several sizes.
 
+mod detail;
 mod head_start;
 mod plan;
 mod rating;
 mod results;
 mod scale;
 mod sets;
+mod summary;
 
 use rayon::prelude::*;
 
+pub use self::detail::Breakdown;
 pub use self::head_start::HeadStart;
 use self::plan::{Case, Contender, Layout};
 pub use self::results::{Anomaly, Comparison, NotRun, Row, Spread, TraceCounts};
 pub(crate) use self::scale::Scale;
 use self::scale::Tally;
+pub use self::summary::{Advice, Summary};
 use crate::error::invalid;
 use crate::policy::PolicySpec;
-use crate::{Capacity, Error, Misses, Progress, Result, Size, Trace, Unit, Warmup, bounds};
+use crate::{Capacity, Error, Progress, Result, Size, Trace, Unit, Warmup, bounds};
 
 /// The most seeds that a random policy is repeated over.
 const MAX_REPEATS: u32 = 10_000;
@@ -35,6 +39,8 @@ pub struct Compare {
     seed: u64,
     repeats: u32,
     tolerance: f64,
+    baseline: Option<PolicySpec>,
+    exact_curves: bool,
     known: Vec<head_start::Known>,
     progress: Progress,
 }
@@ -53,6 +59,8 @@ impl Compare {
             seed: 0,
             repeats: 1,
             tolerance: 0.2,
+            baseline: None,
+            exact_curves: false,
             known: Vec::new(),
             progress: Progress::default(),
         }
@@ -119,6 +127,20 @@ impl Compare {
         self
     }
 
+    /// The policy in use, which the [summary](Comparison::summary) is about; LRU by default.
+    /// It joins the policies, and makes the summary exact however long the trace.
+    pub fn baseline(mut self, policy: PolicySpec) -> Self {
+        self.baseline = Some(policy);
+        self.exact_curves(true)
+    }
+
+    /// Always computes the [curves](Comparison::curves). Otherwise a quick run on a long trace
+    /// estimates the summary's matching sizes from a sample, as exact curves would take most of its time.
+    pub fn exact_curves(mut self, exact: bool) -> Self {
+        self.exact_curves = exact;
+        self
+    }
+
     /// Reports to, and can be cancelled through, `progress`.
     pub fn progress(mut self, progress: &Progress) -> Self {
         self.progress = progress.clone();
@@ -148,6 +170,32 @@ impl Compare {
                 self.tolerance
             ));
         }
+        let complete = self.clone().policies(
+            self.baseline.iter().filter(|baseline| !self.has(baseline.label())).chain(&self.policies).cloned(),
+        );
+        let (mut comparison, lru_rows) = complete.simulate()?;
+        complete.require_named_policies(&comparison)?;
+        comparison.find_anomalies(&complete);
+        let baseline = self.baseline_policy()?;
+        let with_baseline = |lru: Row| {
+            let row = comparison.rows_at(lru.capacity()).chain([&lru]).find(|row| row.label == baseline.label())?;
+            Some((row.clone(), lru.misses))
+        };
+        let baselines = lru_rows.into_iter().filter_map(with_baseline).collect();
+        complete.summarise(&mut comparison, baselines)?;
+        Ok(comparison)
+    }
+
+    fn has(&self, label: &str) -> bool {
+        self.policies.iter().any(|policy| policy.label() == label)
+    }
+
+    fn baseline_policy(&self) -> Result<PolicySpec> {
+        self.baseline.clone().map_or_else(|| "lru".parse(), Ok)
+    }
+
+    /// The rows and bounds, and LRU's row at each size even if it is not shown.
+    fn simulate(&self) -> Result<(Comparison, Vec<Row>)> {
         let scale = Scale::new(&self.trace, self.warmup)?;
         let capacities = self.capacities(&scale)?;
         let cases: Vec<Vec<Case>> = capacities.iter().map(|&capacity| self.cases(capacity)).collect();
@@ -155,6 +203,7 @@ impl Compare {
         self.progress.begin("simulating", replays * self.trace.len() as u64);
 
         let run_size = |(&capacity, cases): (&Capacity, &Vec<Case>)| {
+            self.progress.advance(0)?;
             let layout = self.layout(capacity)?;
             Ok(cases.par_iter().map(|case| self.run_case(case, &layout, &scale)).collect::<Vec<_>>())
         };
@@ -164,11 +213,10 @@ impl Compare {
         let outcomes: Vec<Result<_>> = sizes.with_min_len(in_turns).map(run_size).collect();
 
         let mut comparison = Comparison::empty(self, &scale, scale.trace_counts());
+        let mut lru_rows = Vec::new();
         for ((capacity, cases), outcomes) in capacities.into_iter().zip(&cases).zip(outcomes) {
-            comparison.add_size(capacity, cases, outcomes?)?;
+            lru_rows.extend(comparison.add_size(capacity, cases, outcomes?)?);
         }
-        self.require_named_policies(&comparison)?;
-        comparison.find_anomalies(self);
 
         // One size at a time, as each takes several times the trace's memory.
         let in_bytes: Vec<Capacity> =
@@ -182,17 +230,7 @@ impl Compare {
                 (misses.map(|count| scale.scale_misses(count)), bytes.map(|count| scale.scale_bytes(count)));
             comparison.add_bounds(capacity, misses, bytes, self.tolerance);
         }
-        Ok(comparison)
-    }
-
-    /// Which requests one policy misses in one of this comparison's caches; `None` is OPT.
-    /// In a sampled trace they are the sample's requests.
-    pub fn misses(&self, policy: Option<&PolicySpec>, capacity: Capacity) -> Result<Misses> {
-        let contender = match policy {
-            Some(policy) => Contender::Policy(policy.clone()),
-            None => Contender::Opt { bypass: self.bypass },
-        };
-        self.layout(capacity)?.replay(&contender, self.seed, &self.progress)
+        Ok((comparison, lru_rows))
     }
 
     fn run_case(&self, case: &Case, layout: &Layout, scale: &Scale) -> Result<Vec<Tally>> {

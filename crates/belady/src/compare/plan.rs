@@ -40,6 +40,8 @@ pub(super) enum Layout<'a> {
 
 impl Layout<'_> {
     pub(super) fn replay(&self, contender: &Contender, seed: u64, progress: &Progress) -> Result<Misses> {
+        // After a cancellation, the many cases still queued must not each run a stride.
+        progress.advance(0)?;
         match self {
             Self::Whole(trace, capacity) => contender.replay(trace, *capacity, seed, progress),
             Self::Sets(sets, ways) => sets.replay(|set, trace| {
@@ -85,7 +87,7 @@ impl Compare {
         sizes.into_iter().map(|size| Capacity { size: size.max(least), ..whole }).collect()
     }
 
-    fn initial_weight(&self, unit: Unit) -> u64 {
+    pub(super) fn initial_weight(&self, unit: Unit) -> u64 {
         let sizes = self.trace.sizes().filter(|_| unit == Unit::Bytes);
         self.trace.initial().iter().map(|&key| sizes.map_or(1, |sizes| sizes[key as usize])).sum()
     }
@@ -144,10 +146,7 @@ impl Compare {
             let runs = if policy.is_random() { self.repeats } else { 1 };
             cases.push(Case { contender: Contender::Policy(policy.clone()), runs, shown: true });
         }
-        if capacity.unit == Unit::Objects
-            && !self.policies.is_empty()
-            && self.policies.iter().all(|policy| policy.label() != "lru")
-        {
+        if !self.policies.is_empty() && !self.has("lru") {
             cases.extend("lru".parse().map(|lru| once(Contender::Policy(lru), false)));
         }
         cases

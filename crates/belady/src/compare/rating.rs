@@ -33,18 +33,21 @@ impl Comparison {
             sample: compare.trace.sampling(),
             results: Vec::new(),
             bounds: Vec::new(),
+            summary: Vec::new(),
+            curves: Vec::new(),
             capacities: Vec::new(),
             not_run: Vec::new(),
             anomalies: Vec::new(),
         }
     }
 
+    /// Returns LRU's row, if it ran.
     pub(super) fn add_size(
         &mut self,
         capacity: Capacity,
         cases: &[Case],
         outcomes: Vec<Result<Vec<Tally>>>,
-    ) -> Result<()> {
+    ) -> Result<Option<Row>> {
         self.capacities.push(capacity);
         let mut rows = Vec::new();
         for (case, outcome) in cases.iter().zip(outcomes) {
@@ -56,7 +59,8 @@ impl Comparison {
                 Err(error) => return Err(error),
             }
         }
-        let lru = rows.iter().find(|(_, row)| row.label == "lru").map(|(_, row)| row.misses as f64);
+        let lru_row = rows.iter().map(|(_, row)| row).find(|row| row.label == "lru").cloned();
+        let lru = lru_row.as_ref().map(|row| row.misses as f64);
         for (_, row) in rows.iter().filter(|(case, _)| case.shown) {
             let opt = rows
                 .iter()
@@ -69,7 +73,7 @@ impl Comparison {
                 ..row.clone()
             });
         }
-        Ok(())
+        Ok(lru_row)
     }
 
     pub(super) fn add_bounds(

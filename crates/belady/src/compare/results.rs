@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::Summary;
 use crate::bounds::{Bounds, Bracket};
+use crate::curve::Curves;
 use crate::{Capacity, Sampling, Unit};
 
 /// The results of [`Compare::run`].
@@ -31,6 +33,10 @@ pub struct Comparison {
     pub not_run: Vec<NotRun>,
     /// Where more space gave more misses.
     pub anomalies: Vec<Anomaly>,
+    /// For each size at which the baseline ran; it does not if OPT was asked for alone.
+    pub summary: Vec<Summary>,
+    #[serde(skip)]
+    pub(super) curves: Vec<Curves>,
     #[serde(skip)]
     pub(super) capacities: Vec<Capacity>,
 }
@@ -156,6 +162,11 @@ impl Comparison {
     /// The sizes compared, in order.
     pub fn capacities(&self) -> &[Capacity] {
         &self.capacities
+    }
+
+    /// The curves over a unit, if they were computed; see [`Compare::exact_curves`](super::Compare::exact_curves).
+    pub fn curves(&self, unit: Unit) -> Option<&Curves> {
+        self.curves.iter().find(|curves| curves.unit == unit)
     }
 
     /// The bounds for a size in bytes.

@@ -1,0 +1,57 @@
+"""How good could your cache possibly be? The exact optimum of a trace, and real policies beside it.
+
+>>> import belady
+>>> belady.opt_misses(["a", "b", "c", "d", "a", "c", "d", "b", "c"], 3)
+5
+"""
+
+from . import _native
+from ._compare import Comparison, compare, opt_misses
+from ._curve import NEVER, Curves, curve, distances, next_use
+from ._errors import (
+    AmbiguousTraceError,
+    ArgumentError,
+    BeladyError,
+    LimitError,
+    PolicyError,
+    TraceError,
+    TraceNotFoundError,
+    TraceWarning,
+)
+from ._policy import Policy
+from ._proof import Schedule, Verdict, schedule, verify
+from ._sweep import Sweep, sweep
+from ._table import Table
+from ._trace import ReadOptions, Trace, read
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "NEVER",
+    "AmbiguousTraceError",
+    "ArgumentError",
+    "BeladyError",
+    "Comparison",
+    "Curves",
+    "LimitError",
+    "Policy",
+    "PolicyError",
+    "ReadOptions",
+    "Schedule",
+    "Sweep",
+    "Table",
+    "Trace",
+    "TraceError",
+    "TraceNotFoundError",
+    "TraceWarning",
+    "Verdict",
+    "compare",
+    "curve",
+    "distances",
+    "next_use",
+    "opt_misses",
+    "read",
+    "schedule",
+    "sweep",
+    "verify",
+]

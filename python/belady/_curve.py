@@ -1,0 +1,118 @@
+"""Misses at every size, and what each request contributes."""
+
+import json
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Final, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._arguments import Size, Sizes, import_extra, listed, size_texts, thread_count
+from ._table import Row, Table, draw_miss_ratios
+from ._trace import Keys, ReadOptions, as_trace, files, warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+    from typing_extensions import Unpack
+
+NEVER: Final[int] = np.iinfo(np.int64).max
+"""The next use of a key's last request, and the distance of its first. It is above every real one."""
+
+
+class Curves(Table):
+    """What `curve` found: a row for each size."""
+
+    def __init__(self, head: dict[str, Any], text: str, columns: dict[str, NDArray[np.int64]]) -> None:
+        super().__init__([], list(columns))
+        self.columns = columns
+        """Each field of the rows as an array, which costs far less than `rows`."""
+        self.trace: Row = head["trace"]
+        """The trace's counts, and how it was read."""
+        self.target: Row | None = head["target"]
+        """The smallest sizes that reach `target_miss_ratio`, if that was given."""
+        self._head = head
+        self._text = text
+
+    @property
+    def rows(self) -> list[Row]:
+        self._rows = self._rows or self._rows_at(slice(None))
+        return self._rows
+
+    @property
+    def json(self) -> dict[str, Any]:
+        """All that `belady curve --output json` writes."""
+        return {**self._head, "curve": self.rows}
+
+    def __len__(self) -> int:
+        return len(self.columns["size"])
+
+    def __repr__(self) -> str:
+        return self._text.rstrip()
+
+    def to_pandas(self) -> "DataFrame":
+        return import_extra("pandas", "pandas").DataFrame(self.columns)
+
+    def _rows_at(self, indexes: slice | NDArray[np.int64]) -> list[Row]:
+        values = (column[indexes].tolist() for column in self.columns.values())
+        return [dict(zip(self.columns, row, strict=True)) for row in zip(*values, strict=True)]
+
+    def _preview(self) -> list[Row]:
+        spread = np.unique(np.geomspace(1, len(self), 20).round().astype(np.int64)) - 1
+        return self._rows_at(spread if len(self) > 20 else slice(None))
+
+    def _remarks(self) -> list[str]:
+        return ["These are estimates from a sample of the keys."] if self._head["sample"] else []
+
+    def _draw(self, axes: "Axes") -> None:
+        lines = {
+            name.removesuffix("_misses"): (self.columns["size"], misses / self.trace["counted_requests"])
+            for name, misses in self.columns.items()
+            if name.endswith("_misses")
+        }
+        draw_miss_ratios(axes, lines, self._head["unit"])
+
+
+def curve(
+    keys: Keys,
+    *,
+    policies: str | Iterable[str] = ("opt", "lru"),
+    sizes: Sizes = None,
+    by: Literal["objects", "bytes"] | None = None,
+    bypass: bool = False,
+    warmup: Size = 0,
+    object_sizes: Iterable[int] | None = None,
+    target_miss_ratio: float | None = None,
+    threads: int | None = None,
+    **options: "Unpack[ReadOptions]",
+) -> Curves:
+    """OPT and LRU at every size, in one pass. The arguments are those of `belady curve`. A path is streamed."""
+    settings = {
+        "policies": listed(policies),
+        "sizes": size_texts(sizes),
+        "by": by,
+        "bypass": bypass,
+        "warmup": str(warmup),
+        "target_miss_ratio": target_miss_ratio,
+        "threads": thread_count(threads),
+    }
+    if isinstance(keys, str | os.PathLike) and object_sizes is None:
+        head, text, columns = _native.curve(files(keys, options), settings)
+        warn(json.loads(head)["trace"])
+    else:
+        head, text, columns = _native.curve(
+            as_trace(keys, options=options, object_sizes=object_sizes)._native, settings
+        )
+    return Curves(json.loads(head), text, dict(columns))
+
+
+def next_use(keys: Keys) -> NDArray[np.int64]:
+    """For each request, the position of the next one for its key, counted from 1, or `NEVER`."""
+    return _native.next_use(as_trace(keys)._native)
+
+
+def distances(keys: Keys, *, policy: Literal["opt", "lru"] = "opt", bypass: bool = False) -> NDArray[np.int64]:
+    """For each request, the smallest size at which it hits, or `NEVER`."""
+    return _native.distances(as_trace(keys)._native, policy, bypass)

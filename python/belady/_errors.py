@@ -1,0 +1,33 @@
+"""The package's exceptions. Their messages are the command line's."""
+
+
+class BeladyError(Exception):
+    """The base of every error that belady raises."""
+
+
+class ArgumentError(BeladyError, ValueError):
+    """An argument is malformed, out of range, or does not suit the trace."""
+
+
+class TraceError(BeladyError, ValueError):
+    """A file cannot be read: it is empty, cut off or malformed."""
+
+
+class TraceNotFoundError(TraceError, FileNotFoundError):
+    """There is no such file."""
+
+
+class AmbiguousTraceError(TraceError):
+    """More than one reading is plausible; the message names the option that settles it."""
+
+
+class LimitError(BeladyError):
+    """The job is past a stated limit."""
+
+
+class PolicyError(BeladyError):
+    """A policy cannot run, evicted a key that it may not, or raised the exception that is this one's cause."""
+
+
+class TraceWarning(UserWarning):
+    """A trace was read, but perhaps not as its owner meant."""

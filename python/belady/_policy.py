@@ -1,0 +1,57 @@
+"""Policies written in Python."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
+from typing import Any, ClassVar, TypeAlias
+
+from . import _native
+from ._errors import ArgumentError
+from ._trace import Trace
+
+
+class Policy(ABC):
+    """Decides what a cache evicts. One is made for each cache, and sees the trace's own keys."""
+
+    name: ClassVar[str | None] = None
+    """The name in results; the class's own by default."""
+
+    declines: ClassVar[bool] = False
+    """Whether `evict` may return the missed key itself. The policy is then rated against OPT with bypass."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+
+    def hit(self, key: Any) -> None:  # noqa: B027 (policies such as FIFO ignore hits)
+        """A resident key was requested."""
+
+    @abstractmethod
+    def evict(self, incoming: Any) -> Hashable:
+        """Forgets a resident and returns it, to make room for `incoming`."""
+
+    @abstractmethod
+    def insert(self, key: Any) -> None:
+        """The missed key is now resident."""
+
+
+PolicyChoice: TypeAlias = str | type[Policy]
+Policies: TypeAlias = PolicyChoice | Iterable[PolicyChoice] | None
+
+
+def name_of(policy: type[Policy]) -> str:
+    if not isinstance(policy, type) or not all(hasattr(policy, method) for method in ("hit", "evict", "insert")):
+        raise ArgumentError(f"a policy is a name, or a class (not an instance) derived from belady.Policy: {policy!r}")
+    return getattr(policy, "name", None) or policy.__name__
+
+
+def check_names(policies: Iterable[PolicyChoice]) -> None:
+    """Results are told apart by name, so a class may share its own with no other policy."""
+    names = [name_of(policy) for policy in dict.fromkeys(policies) if not isinstance(policy, str)]
+    for name in names:
+        if names.count(name) > 1 or name in _native.reserved_names():
+            raise ArgumentError(f"another policy is named {name!r}; give the class its own name attribute")
+
+
+def for_native(policy: PolicyChoice, trace: Trace) -> object:
+    if isinstance(policy, str):
+        return policy
+    return name_of(policy), bool(getattr(policy, "declines", False)), policy, trace.keys, trace._numbers

@@ -1,0 +1,119 @@
+"""`belady sweep`."""
+
+import argparse
+import contextlib
+import csv
+import io
+import json
+import os
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+from . import _native
+from ._arguments import import_extra
+from ._errors import ArgumentError, BeladyError, TraceWarning
+from ._store import VERSION, write_atomically
+from ._sweep import Sweep, sweep
+from ._trace import ReadOptions
+
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+_NUMBERS = {"ways": int, "seed": int, "repeats": int, "tolerance": float, "sample": float}
+_SWITCHES = ("bypass", "skip_bad")
+_CSV_FIELDS = (
+    *("trace", "policy", "size", "unit", "misses", "miss_ratio", "ratio_to_opt", "gap_closed"),
+    *("missed_bytes", "byte_miss_ratio", "label"),
+)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="belady sweep",
+        description="Compare policies over many traces, on local cores or a Dask cluster, and rank them.",
+        argument_default=argparse.SUPPRESS,
+    )
+    parser.add_argument("paths", nargs="+", metavar="TRACE", help="one file for each trace")
+    parser.add_argument("-p", "--policy", dest="policies", action="append", help="as for compare")
+    parser.add_argument("-s", "--size", dest="sizes", action="append", help="as for compare (default: 1%%,10%%)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://host:8786")
+    parser.add_argument("--results", metavar="DIR", help="save finished traces here, and skip them next time")
+    parser.add_argument("--output", choices=["table", "csv", "json"], default="table", help="the form of the result")
+    parser.add_argument("-o", "--out", type=Path, metavar="FILE", help="write to this file, whole or not at all")
+    shared = parser.add_argument_group("as for compare")
+    for name in dict.fromkeys(["by", "bypass", "warmup", *_NUMBERS, *ReadOptions.__annotations__]):
+        flags = ["--" + name.replace("_", "-"), *(["-t"] if name == "trace_params" else [])]
+        if name in _SWITCHES:
+            shared.add_argument(*flags, action="store_true")
+        elif name == "header":
+            shared.add_argument(*flags, action=argparse.BooleanOptionalAction)
+        else:
+            shared.add_argument(*flags, type=_comma_list if name == "key_column" else _NUMBERS.get(name, str))
+    return parser
+
+
+def _comma_list(text: str) -> list[str]:
+    return text.split(",")
+
+
+def _render(found: Sweep, form: str) -> str:
+    if form == "json":
+        fields = {"summary": found.summary.rows, "failures": found.failures, "comparisons": found.comparisons}
+        return json.dumps({"version": VERSION, **fields}, indent=2) + "\n"
+    if form == "table":
+        return f"{found!r}\n"
+    text, names = io.StringIO(), _CSV_FIELDS
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(names)
+    for row in found:
+        writer.writerow(_native.csv_cell(cell) if isinstance(cell, str) else cell for cell in map(row.get, names))
+    return text.getvalue()
+
+
+def _say(kind: str, message: str) -> None:
+    print(f"{kind}:", "\n".join(map(_native.display, message.split("\n"))), file=sys.stderr)
+
+
+def _check_destination(out: Path, traces: list[str]) -> None:
+    if out.is_dir() or not out.parent.is_dir():
+        raise ArgumentError(f"{out}: cannot be written; name a file in a folder that exists")
+    if os.path.realpath(out) in map(os.path.realpath, traces):
+        raise ArgumentError(f"{out}: is also an input, and would be lost; write to another file")
+
+
+def _sweep_and_write(settings: dict[str, Any]) -> Sweep:
+    form, out, scheduler = settings.pop("output"), settings.pop("out", None), settings.pop("scheduler", None)
+    if out:
+        _check_destination(out, settings["paths"])
+    cluster = import_extra("distributed", "dask").Client(scheduler) if scheduler else contextlib.nullcontext()
+    # Each trace's warnings are shown at the end, under its name.
+    warnings.simplefilter("ignore", TraceWarning)
+    with cluster as client:
+        found = sweep(executor=client, **settings)
+    if out and (out.is_file() or not out.exists()):
+        write_atomically(out.resolve(), _render(found, form))
+    else:
+        with (
+            contextlib.suppress(BrokenPipeError),
+            open(out or os.dup(sys.stdout.fileno()), "w", encoding="utf-8") as sink,
+        ):
+            sink.write(_render(found, form))
+    return found
+
+
+def run(arguments: list[str]) -> int:
+    """Exits with 2 if any trace failed, after writing the results of the others."""
+    try:
+        found = _sweep_and_write(vars(_parser().parse_args(arguments)))
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except (BeladyError, ImportError, OSError, ValueError) as error:
+        _say("error", str(error))
+        return _BAD_INPUT
+    for path, comparison in found.comparisons.items():
+        for warning in comparison["trace"]["warnings"]:
+            _say("warning", f"{path}: {warning}")
+    for path, reason in found.failures.items():
+        _say("error", reason if reason.startswith(path) else f"{path}: {reason}")
+    return _BAD_INPUT if found.failures else 0

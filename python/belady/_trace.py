@@ -1,0 +1,158 @@
+"""Traces: from files, or from keys in memory."""
+
+import json
+import os
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _columns, _native
+from ._arguments import Path, listed, thread_count
+from ._errors import ArgumentError, TraceWarning
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class ReadOptions(TypedDict, total=False):
+    """How to read a file. Each option is the command line's flag of that name."""
+
+    format: str
+    key_column: int | str | Sequence[int | str]
+    size_column: int | str
+    time_column: int | str
+    op_column: int | str
+    count_column: int | str
+    delimiter: str
+    header: bool
+    encoding: str
+    trace_params: str
+    block_size: int
+    ops: Literal["reads", "all"]
+    accesses: Literal["all", "data", "instructions"]
+    size_change: Literal["first", "max", "new-object"]
+    limit: int
+    skip_bad: bool
+    sample: float
+
+
+class Trace:
+    """A trace whose keys are numbered, to ask many questions of. `read` makes one."""
+
+    def __init__(self, native: _native.Trace, list_keys: Callable[[], Sequence[Hashable]] | None = None) -> None:
+        self._native = native
+        self._from_files = list_keys is None
+        self._list_keys = list_keys or native.names
+
+    def __len__(self) -> int:
+        return len(self._native)
+
+    def __repr__(self) -> str:
+        return f"<belady.Trace: {self.reading['format']}, {len(self):,} requests, {self.distinct:,} distinct keys>"
+
+    @property
+    def distinct(self) -> int:
+        """The number of different keys requested."""
+        return self._native.distinct
+
+    @cached_property
+    def reading(self) -> dict[str, Any]:
+        """How the trace was read, with the fields of `trace` in the JSON output."""
+        return dict(json.loads(self._native.reading()))
+
+    @cached_property
+    def keys(self) -> list[Hashable]:
+        """The different keys, in the order of their first request. Those from a file are text."""
+        return list(self._list_keys())
+
+    @property
+    def requests(self) -> NDArray[np.uint32]:
+        """Each request's index into `keys`."""
+        return self._native.requests()
+
+    @cached_property
+    def _numbers(self) -> dict[Hashable, int]:
+        return {key: number for number, key in enumerate(self.keys)}
+
+
+class _ArrayLike(Protocol):
+    def __array__(self) -> NDArray[Any]: ...
+
+
+Keys: TypeAlias = Trace | Path | Iterable[Hashable] | _ArrayLike
+
+
+def read(
+    paths: Path | Iterable[Path],
+    *,
+    initial: Iterable[Hashable] = (),
+    threads: int | None = None,
+    **options: "Unpack[ReadOptions]",
+) -> Trace:
+    """Reads one trace from one or more files. Format and compression are recognised from the content."""
+    return from_files(paths, {**options, "initial": initial}, sizes=None, blocks=True, threads=threads)
+
+
+def files(paths: Path | Iterable[Path], options: Mapping[str, Any]) -> tuple[list[str], dict[str, Any]]:
+    texts = {name: [str(item) for item in listed(options.get(name))] for name in ("key_column", "initial")}
+    return [os.fspath(path) for path in listed(paths)], {**options, **texts}
+
+
+def from_files(
+    paths: Path | Iterable[Path], options: Mapping[str, Any], *, sizes: bool | None, blocks: bool, threads: int | None
+) -> Trace:
+    native = _native.read(files(paths, options), sizes, blocks, thread_count(threads))
+    trace = Trace(native)
+    warn(trace.reading)
+    return trace
+
+
+def warn(reading: Mapping[str, Any]) -> None:
+    for warning in reading["warnings"]:
+        warnings.warn(warning, TraceWarning, stacklevel=4)
+
+
+def as_trace(
+    keys: Keys,
+    initial: Iterable[Hashable] = (),
+    *,
+    options: Mapping[str, Any] | None = None,
+    object_sizes: Iterable[int] | None = None,
+    needs_sizes: bool = False,
+    needs_blocks: bool = False,
+    threads: int | None = None,
+) -> Trace:
+    """A string is a path, never a sequence of characters."""
+    initial = listed(initial)
+    if isinstance(keys, str | os.PathLike | Trace) and object_sizes is not None:
+        raise ArgumentError("object_sizes goes with keys in memory; size_column names the sizes in a file")
+    if isinstance(keys, str | os.PathLike):
+        options = {**(options or {}), "initial": initial}
+        return from_files(keys, options, sizes=needs_sizes, blocks=needs_blocks, threads=threads)
+    if options:
+        raise ArgumentError(f"unexpected {', '.join(options)}: reading options only go with a path")
+    if isinstance(keys, Trace):
+        if initial:
+            raise ArgumentError("a Trace has its initial keys already; give them to read()")
+        return keys
+    native, list_keys = _number(_columns.values(keys), initial)
+    if object_sizes is not None or needs_blocks:
+        sizes = None if object_sizes is None else _columns.natural_numbers(object_sizes, "object_sizes")
+        blocks = _columns.natural_numbers(list_keys(), "with ways, keys") if needs_blocks else None
+        native = native.with_attributes(sizes, blocks)
+    return Trace(native, list_keys)
+
+
+def _number(keys: Iterable[Any], initial: list[Any]) -> tuple[_native.Trace, Callable[[], Sequence[Hashable]]]:
+    if isinstance(keys, np.ndarray):
+        dtype, limits = keys.dtype, np.iinfo(keys.dtype)
+        if all(isinstance(key, int | np.integer) and limits.min <= int(key) <= limits.max for key in initial):
+            native, words = _native.from_integers(keys.view(np.uint64), np.array(initial, dtype).view(np.uint64))
+            return native, words.view(dtype).tolist
+        keys = keys.tolist()
+    native, objects = _native.from_objects(keys, initial)
+    return native, objects.copy
