@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use crate::escape::quote;
 use crate::options::Options;
-use crate::text::{address, canonical, decimal};
+use crate::text::{address, canonical, decimal, whole_real};
 use crate::{Accesses, MAX_EXPANSION, Ops, Sizes};
 
 /// Why a record is malformed.
@@ -229,9 +229,7 @@ impl Batch {
         if self.rules.sizes == Sizes::Ignored || matches!(field, b"" | b"-") {
             return Ok(0);
         }
-        // Data frames write 512.0. Three zeros are not taken: 1.000 is a thousand in much of the world.
-        let whole = || field.strip_suffix(b".0").or_else(|| field.strip_suffix(b".00"));
-        match decimal(field).or_else(|| decimal(whole()?)) {
+        match decimal(field).or_else(|| whole_real(field)) {
             Some(size) => Ok(size),
             None => self.bad_size(format!("the size {} is not a whole number of bytes in plain digits", quote(field))),
         }

@@ -5,7 +5,7 @@ use std::io::Read;
 use belady::{Key, Progress};
 
 use crate::batch::{Reason, Rules};
-use crate::chunks::Chunks;
+use crate::chunks::{Chunks, too_long};
 use crate::collect::{Collector, Sink};
 use crate::error::{ErrorKind, Place, ReadError, Result};
 use crate::formats::FormatInfo;
@@ -98,7 +98,8 @@ impl<'a> Session<'a> {
             Framing::Fixed(_) => Place::Offset(layout.preamble as u64),
         };
         let Parallelism { threads, chunk_bytes } = self.parallelism;
-        let threads = if complete && start.len() <= chunk_bytes { 1 } else { threads };
+        let (threads, chunk_bytes) =
+            if complete && start.len() < chunk_bytes { (1, start.len() + 1) } else { (threads, chunk_bytes) };
         let chunks = Chunks::new(stream, layout.framing, chunk_bytes);
         let faults_before = self.collector.first_fault.is_some();
         let outcome = pipeline::run(chunks, &layout, &rules, threads, |batch| self.collector.consume(batch));
@@ -122,6 +123,10 @@ impl<'a> Session<'a> {
         let mut len = HEAD_BYTES;
         loop {
             let (start, whole) = peek(stream, len)?;
+            if start.len() > MAX_LINE_BYTES + 1 && count_lines(&start) == 0 && !start.contains(&0) {
+                let message = format!("{}; put each key on a line of its own, or check --format", too_long());
+                return Err(ReadError::new(ErrorKind::TooLarge, message).at(Place::Line(1)));
+            }
             if start.len() < len || len > MAX_LINE_BYTES || count_lines(&start) >= 3 {
                 let complete = start.len() < len;
                 return Ok((start, complete, whole));

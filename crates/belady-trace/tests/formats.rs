@@ -108,6 +108,7 @@ fn records_past_the_limits_are_refused() {
     assert_eq!(expanding(MAX_EXPANSION).load().unwrap().trace.len(), 9);
     assert!(refusal(expanding(MAX_EXPANSION + 1)).contains("line 2: the record stands for 4194305 requests"));
     assert!(refusal(reader("1,R,18446744073709551615,2,1\n1,R,0,1,1\n")).contains("line 1: the range ends past"));
+    assert!(refusal(reader("a,".repeat(MAX_LINE_BYTES))).contains("line 1: the record is longer than the limit"));
     let with_line = |len| reader([&b"a\nb\nc\n"[..], &vec![b'x'; len], b"\nd\n"].concat());
     assert_eq!(with_line(MAX_LINE_BYTES).load().unwrap().trace.len(), 5);
     assert!(refusal(with_line(MAX_LINE_BYTES + 1)).contains("line 4: the record is longer than the limit"));

@@ -33,6 +33,7 @@ fn every_way_of_saving_a_table_reads_the_same() {
         ["\u{feff}", "# ", "sep=,\n", "My cache trace\n\n", "Trace,,\nExported,2024-01-01,\n", "# key points\n"];
     saved.extend(above.map(|above| format!("{above}{clean}").into_bytes()));
     saved.push(clean.trim_end().into());
+    saved.push(clean.replace(",20", ",2.0E+01").into());
     saved.push(clean.replace("time,key,size", "TIME,Key,Size (bytes)").into());
     saved.push(clean.replace("\n3", "\ntime,key,size\n3").into());
     saved.push("\"key\",\"size\",\"note\"\n\"é\",\"10\",\"a,\n\"\"b\"\n010,20,5\" disk\n10,30\n".into());
@@ -120,6 +121,8 @@ fn columns_can_be_named_numbered_or_given_as_to_libcachesim() {
 fn a_column_that_the_job_does_not_use_cannot_fail_it() {
     let content = b"time,key,size\nnoon,a,big\n\xff,b,-3\n";
     assert_eq!(keys(reader(content).times(true)), "a b");
+    assert_eq!(keys(reader(r#"{"ts": NaN, "key": "\"NaN", "size": -Infinity}"#)), "\"NaN");
+    assert!(refusal(reader("key,size\na,1.000\n").sizes(Sizes::Required)).contains("plain digits"));
     assert!(reader(content).sizes(Sizes::IfReadable).load().unwrap().reading.warnings[0].contains("line 2"));
     assert!(refusal(reader(content).sizes(Sizes::Required)).starts_with("trace: line 2: the size \"big\""));
 }

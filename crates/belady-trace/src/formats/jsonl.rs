@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::support::json::{as_utf8, for_each_field, value_text};
+use super::support::json::{as_json, for_each_field, value_text};
 use super::support::roles::{Offer, Roles};
 use super::{Fit, FormatInfo};
 use crate::batch::Parsed;
-use crate::error::Result;
+use crate::error::{ReadError, Result};
 use crate::escape::display;
 use crate::head::Head;
 use crate::layout::Layout;
@@ -35,7 +35,7 @@ fn recognise(head: &Head) -> Fit {
 }
 
 fn open(head: &Head, options: &Options) -> Result<Layout> {
-    let lines: Vec<Cow<str>> = head.data_lines().into_iter().map(as_utf8).collect();
+    let lines: Vec<Cow<str>> = head.data_lines().into_iter().map(as_json).collect();
     let (mut paths, mut values): (Vec<String>, Vec<Vec<Cow<str>>>) = Default::default();
     for line in &lines {
         // A line that does not parse is reported when the reading gets there.
@@ -52,9 +52,10 @@ fn open(head: &Head, options: &Options) -> Result<Layout> {
         });
     }
     if paths.is_empty() {
-        return Ok(Layout::lines(|line, _| {
-            for_each_field(line, |_| false, |_, _| {}).and(Err("the object has no fields".into()))
-        }));
+        return Err(ReadError::malformed(format!(
+            "expected one JSON object a line, with fields; `jq -c '.[]'` rewrites an array so. {}",
+            head.excerpt()
+        )));
     }
     let names: Vec<String> = paths.iter().map(|path| display(path.as_bytes())).collect();
     let samples = values.iter().map(|column| column.iter().map(|value| value.as_bytes()).collect()).collect();
@@ -64,7 +65,7 @@ fn open(head: &Head, options: &Options) -> Result<Layout> {
 
     let mut parser_roles = roles.clone();
     let layout = Layout::lines(move |line, batch| {
-        let line = as_utf8(line);
+        let line = as_json(line);
         let mut found: Vec<(usize, Parsed<Cow<str>>)> = Vec::with_capacity(used.len());
         let leads_to_use = |path: &str| {
             used.iter().any(|(_, used)| used.get(..path.len()).is_some_and(|start| start.eq_ignore_ascii_case(path)))

@@ -7,7 +7,7 @@ mod records;
 
 pub(crate) use fields::{Fields, Row, SPACES, UNSPLIT};
 pub(crate) use grid::Grid;
-pub(crate) use numbers::{address, c_number, canonical, decimal, hex, hex_byte, is_numeric, real};
+pub(crate) use numbers::{address, c_number, canonical, decimal, hex, hex_byte, is_numeric, real, whole_real};
 pub(crate) use records::{Records, count_lines, whole_records_len};
 
 /// The words of a line, between runs of blanks.

@@ -75,6 +75,15 @@ pub(crate) fn real(text: &[u8]) -> Option<f64> {
     str::from_utf8(text).ok()?.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
+/// A whole number as data frames write it: `512.0` or `1e+05`. Not `1.000`, which is a thousand in much of the world.
+pub(crate) fn whole_real(text: &[u8]) -> Option<u64> {
+    let is_unambiguous =
+        text.ends_with(b".0") || text.ends_with(b".00") || text.iter().any(|byte| b"eE".contains(byte));
+    real(text)
+        .filter(|value| is_unambiguous && value.fract() == 0.0 && (0.0..9e15).contains(value))
+        .map(|value| value as u64)
+}
+
 /// Whether a value reads as a number of any length, and so not as a name.
 pub(crate) fn is_numeric(text: &[u8]) -> bool {
     address(text).is_some()

@@ -12,6 +12,9 @@ const DELIMITERS: [u8; 6] = [b'\t', b';', b'|', b',', SPACES, UNSPLIT];
 /// The most rows of titles and comments above a header.
 const MAX_PREAMBLE_ROWS: usize = 100;
 
+/// How much of a row is looked at, so that one enormous line costs no more than an ordinary head.
+const MAX_ROW_BYTES: usize = 256 << 10;
+
 /// The first rows, split at one delimiter.
 pub(crate) struct Survey<'a> {
     pub delimiter: u8,
@@ -74,6 +77,7 @@ impl<'a> Survey<'a> {
         let mut scratch = Fields::default();
         let mut split = |line: Line<'a>| {
             let text = line.text.strip_prefix(b"#").unwrap_or(line.text);
+            let text = &text[..text.len().min(MAX_ROW_BYTES)];
             let fields = scratch.quoted(text, delimiter).map(|row| row.iter().map(<[u8]>::to_vec).collect());
             SampleRow { line, fields: fields.unwrap_or_else(|_| vec![text.to_vec()]) }
         };
