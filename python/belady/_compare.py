@@ -1,14 +1,17 @@
 """OPT at one size, and beside other policies."""
 
 import json
+import os
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
-from . import _native
+import numpy as np
+
+from . import _columns, _native
 from ._arguments import Size, Sizes, listed, size_texts, thread_count, whole
 from ._policy import Policies, PolicyChoice, check_names, for_native
 from ._table import Row, Table, draw_miss_ratios
-from ._trace import Keys, ReadOptions, as_trace
+from ._trace import Keys, ReadOptions, Trace, as_trace
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,6 +76,13 @@ def opt_misses(
     keys: Keys, size: Size, *, bypass: bool = False, warmup: Size = 0, initial: Iterable[Hashable] = ()
 ) -> int:
     """The fewest misses that any cache of `size` objects could have."""
+    initial = listed(initial)
+    if not initial and not warmup and not isinstance(keys, str | os.PathLike | Trace):
+        keys = _columns.values(keys)
+        if isinstance(keys, np.ndarray):
+            misses = _native.opt_misses_of_integers(keys.view(np.uint64), str(size), bypass)
+            if misses is not None:
+                return misses
     return _native.opt_misses(as_trace(keys, initial)._native, str(size), bypass, str(warmup))
 
 

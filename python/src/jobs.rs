@@ -1,19 +1,19 @@
 //! Counts, comparisons and curves.
 
-use belady::compare::Compare;
+use belady::compare::{Compare, HeadStart};
 use belady::curve::{Curves, LruProfiler, OptProfiler, Profile, Target};
 use belady::opt::Opt;
 use belady::policy::PolicySpec;
 use belady::{Capacity, Key, NEVER, Size, Unit, Warmup};
 use belady_report::curve::{CurveReport, fields};
 use belady_trace::Reading;
-use numpy::{IntoPyArray, PyArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::errors::{Result, invalid};
 use crate::policy::{Choice, Failure};
 use crate::running::run;
-use crate::trace::{Files, Trace};
+use crate::trace::{Files, Trace, contiguous};
 
 pub const TEXT_WIDTH: usize = 100;
 
@@ -51,6 +51,25 @@ pub fn opt_misses(py: Python<'_>, trace: &Trace, size: &str, bypass: bool, warmu
     let (size, warmup) = (objects(size, trace)?, warmup.parse::<Warmup>()?.resolve(trace.len() as u64)?);
     run(py, Some(1), |progress| {
         Ok(Opt::new(size).bypass(bypass).progress(progress).run(trace)?.count_in(warmup as usize..trace.len()))
+    })
+}
+
+/// [`opt_misses`] while the keys are still being numbered; `None` if the size depends on their count.
+#[pyfunction]
+pub fn opt_misses_of_integers(
+    py: Python<'_>,
+    keys: PyReadonlyArray1<u64>,
+    size: &str,
+    bypass: bool,
+) -> Result<Option<u64>> {
+    let (keys, size) = (contiguous(&keys)?, size.parse()?);
+    run(py, Some(2), |progress| {
+        let mut opt = HeadStart::new(&[size], bypass);
+        if !opt.covers_all() {
+            return Ok(None);
+        }
+        let distinct = belady_trace::stream_integers(keys, |keys| progress.advance(0).and_then(|()| opt.push(keys)))?;
+        Ok(opt.into_comparison(distinct as u64)?.results.first().map(|row| row.misses))
     })
 }
 

@@ -48,7 +48,7 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
-    use super::jobs::{check_settings, compare, curve, distances, next_use, opt_misses};
+    use super::jobs::{check_settings, compare, curve, distances, next_use, opt_misses, opt_misses_of_integers};
     #[pymodule_export]
     use super::policy::reserved_names;
     #[pymodule_export]

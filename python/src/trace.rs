@@ -24,6 +24,7 @@ impl Trace {
         let mut reading = Reading::default();
         (reading.format, reading.files, reading.requests) =
             ("keys".into(), vec!["keys in memory".into()], trace.len() as u64);
+        reading.distinct = trace.distinct() as u64;
         Self { trace, reading, names: Names::default() }
     }
 }
@@ -80,7 +81,7 @@ impl Trace {
     }
 }
 
-fn contiguous<'a>(array: &'a PyReadonlyArray1<u64>) -> Result<&'a [u64]> {
+pub fn contiguous<'a>(array: &'a PyReadonlyArray1<u64>) -> Result<&'a [u64]> {
     array.as_slice().map_err(|error| invalid(error.to_string()))
 }
 

@@ -38,7 +38,7 @@ COLUMNS = {
 @pytest.mark.parametrize("name", COLUMNS)
 def test_any_column_gives_the_textbook_count_and_its_own_keys_back(name):
     column = COLUMNS[name]
-    assert [belady.opt_misses(column, size) for size in (3, 4)] == [7, 6]
+    assert [belady.opt_misses(column, size) for size in (3, 4, "80%")] == [7, 6, 6]
     first = column[0].as_py() if hasattr(column[0], "as_py") else column[0]
     assert belady.schedule(column, 3).rows[0] == {"position": 1, "load": first, "evict": None}
     assert belady.opt_misses(column, 5, initial=[first]) == belady.opt_misses(column, 5, initial=[first, "other"]) == 4

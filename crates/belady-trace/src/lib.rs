@@ -43,7 +43,7 @@ pub use error::{ErrorKind, Place, ReadError};
 pub use formats::{FormatInfo, formats};
 pub use names::Names;
 #[doc(hidden)]
-pub use numbering::{number_integers, with_request_sizes};
+pub use numbering::{number_integers, stream_integers, with_request_sizes};
 pub use options::{Accesses, Ops, SizeChange, Sizes};
 pub use reader::{Loaded, Reader, split_keys};
 pub use reading::{Reading, TimeSpan};

@@ -11,21 +11,22 @@ use crate::table::{MAX_KEYS, Table, Tag};
 /// Numbers integer keys, several times faster than [`Trace::from_keys`], and returns the original
 /// of each dense key. `initial` is as for [`Trace::from_keys_and_initial`].
 pub fn number_integers(keys: &[u64], initial: &[u64], progress: &Progress) -> belady::Result<(Trace, Vec<u64>)> {
-    let mut numbering = Numbering::new();
-    let mut number_all = |words: &[u64]| {
-        crate::reader::check_fits_in_memory(0, words.len()).map_err(|error| belady::Error::TooLarge(error.message))?;
-        let mut dense = memory::zeroed(words.len());
-        for (words, dense) in words.chunks(GROUP).zip(dense.chunks_mut(GROUP)) {
-            numbering.make_room()?;
-            numbering.number_all(words, dense);
-            progress.advance(0)?;
-        }
-        Ok::<_, belady::Error>((dense, numbering.names.len()))
+    Trace::check_len(keys.len())?;
+    let (mut numbering, mut requests, mut resident) = (Numbering::new(), Vec::new(), Vec::new());
+    memory::reserve(&mut requests, keys.len());
+    let mut number_into = |words: &[u64], dense: &mut Vec<Key>| {
+        numbering.stream(words, |keys| progress.advance(0).map(|()| dense.extend_from_slice(keys)))
     };
-    let (requests, distinct) = number_all(keys)?;
-    let trace = Trace::from_numbered(requests, distinct).with_initial(number_all(initial)?.0)?;
+    let distinct = number_into(keys, &mut requests)?;
+    number_into(initial, &mut resident)?;
+    let trace = Trace::from_numbered(requests, distinct).with_initial(resident)?;
     let originals = (0..trace.key_count() as Key).filter_map(|key| numbering.names.number(key)).collect();
     Ok((trace, originals))
+}
+
+/// Numbers integer keys without keeping them, and returns how many are distinct.
+pub fn stream_integers(keys: &[u64], sink: impl FnMut(&[Key]) -> belady::Result<()>) -> belady::Result<usize> {
+    Numbering::new().stream(keys, sink)
 }
 
 /// Gives each key of a trace the first size that is not zero among its requests' `sizes`.
@@ -162,6 +163,14 @@ impl Numbering {
 
     /// Numbers at most [`GROUP`] plain numbers, while nothing has been deleted.
     pub fn number_all(&mut self, words: &[u64], keys: &mut [Key]) {
+        memory::accelerated(
+            #[inline(always)]
+            || self.number_recent_first(words, keys),
+        );
+    }
+
+    #[inline(always)]
+    fn number_recent_first(&mut self, words: &[u64], keys: &mut [Key]) {
         let place = |word: u64| (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT_BITS)) as usize;
         if self.recent.is_empty() {
             // No word may seem to be there: 0 belongs in place 0, and 1 does not.
@@ -194,6 +203,17 @@ impl Numbering {
         absent().enumerate().for_each(|(at, index)| keys[index] = absent_keys[at]);
         absent_words.iter().zip(absent_keys).for_each(|(&word, key)| self.recent[place(word)] = (word, key));
         self.absent_words = absent_words;
+    }
+
+    /// Numbers any amount of plain numbers, a group at a time. Returns the number of keys.
+    fn stream(&mut self, words: &[u64], mut sink: impl FnMut(&[Key]) -> belady::Result<()>) -> belady::Result<usize> {
+        let mut keys = [0; GROUP];
+        for words in words.chunks(GROUP) {
+            self.make_room()?;
+            self.number_all(words, &mut keys[..words.len()]);
+            sink(&keys[..words.len()])?;
+        }
+        Ok(self.names.len())
     }
 
     pub fn has_deletions(&self) -> bool {

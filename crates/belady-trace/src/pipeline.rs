@@ -49,7 +49,7 @@ pub(crate) fn run(
     threads: usize,
     consume: impl FnMut(&Batch) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
-    let spare = (0..threads * 4).map(|_| Batch::new(rules.clone())).collect();
+    let spare = (0..threads * 12).map(|_| Batch::new(rules.clone())).collect();
     let queue = Mutex::new(Queue { spare, ..Queue::default() });
     let pipeline = Pipeline { layout, source: Mutex::new((chunks, 0)), queue, changed: Condvar::new() };
     std::thread::scope(|scope| {

@@ -1,9 +1,9 @@
 //! The way in: say what to read and how, then load it or stream it.
 
-use belady::{Key, MAX_REQUESTS, Progress, Sampling, Trace, memory};
+use belady::{Key, Progress, Sampling, Trace, memory};
 
 use crate::collect::Sink;
-use crate::error::{ErrorKind, ReadError, Result};
+use crate::error::{ReadError, Result};
 use crate::options::{Options, parse_delimiter};
 use crate::session::{Finished, Parallelism, Session};
 use crate::text::address;
@@ -56,7 +56,7 @@ impl Reader {
             trace_params: None,
             initial: Vec::new(),
             block_numbers: false,
-            parallelism: Parallelism { threads: threads.min(MAX_THREADS), chunk_bytes: 512 << 10 },
+            parallelism: Parallelism { threads: threads.min(MAX_THREADS), chunk_bytes: 128 << 10 },
             progress: Progress::default(),
         }
     }
@@ -223,18 +223,18 @@ impl Reader {
 
     /// Reads the whole trace into memory.
     pub fn load(&self) -> Result<Loaded> {
-        self.load_watched(|_| {})
+        self.load_watched(|_| Ok(()))
     }
 
     /// As [`load`](Self::load), showing the dense keys to `watch` as they are read.
     #[doc(hidden)]
-    pub fn load_watched(&self, mut watch: impl FnMut(&[Key])) -> Result<Loaded> {
+    pub fn load_watched(&self, mut watch: impl FnMut(&[Key]) -> belady::Result<()>) -> Result<Loaded> {
         let (mut requests, mut times) = (Vec::new(), Vec::new());
         let finished = self.run(&mut |keys, key_times, _| {
-            check_fits_in_memory(requests.len(), keys.len())?;
+            Trace::check_len(requests.len() + keys.len())?;
             memory::reserve(&mut requests, keys.len());
             requests.extend_from_slice(keys);
-            watch(keys);
+            watch(keys)?;
             times.extend_from_slice(key_times);
             Ok(())
         })?;
@@ -312,31 +312,5 @@ impl Reader {
             return Err(ReadError::invalid(message));
         }
         Session::new(&options, &self.progress, self.parallelism, sink).run(&self.inputs)
-    }
-}
-
-pub(crate) fn check_fits_in_memory(held: usize, more: usize) -> Result<()> {
-    if held + more > MAX_REQUESTS {
-        return Err(ReadError::new(
-            ErrorKind::TooLarge,
-            format!(
-                "this command holds the trace in memory, which is limited to {MAX_REQUESTS} requests; \
-                 stream it with `belady curve`, or thin it with --sample or --limit"
-            ),
-        ));
-    }
-    Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_trace_past_the_limit_is_pointed_to_curve_and_sample() {
-        assert_eq!(check_fits_in_memory(MAX_REQUESTS - 1, 1), Ok(()));
-        let error = check_fits_in_memory(MAX_REQUESTS, 1).unwrap_err();
-        assert_eq!(error.kind, ErrorKind::TooLarge);
-        assert!(error.message.contains("belady curve") && error.message.contains("--sample"));
     }
 }

@@ -20,6 +20,8 @@ pub struct Reading {
     pub block_size: Option<u64>,
     /// The requests read, before any sampling.
     pub requests: u64,
+    /// The different keys among those that were kept.
+    pub distinct: u64,
     /// The records left out.
     pub skipped: u64,
     /// The same, by reason.

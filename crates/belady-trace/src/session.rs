@@ -211,7 +211,7 @@ impl<'a> Session<'a> {
 
     fn finish(self) -> Result<Finished> {
         let Self { mut reading, collector, times_in_seconds, .. } = self;
-        reading.requests = collector.requests;
+        (reading.requests, reading.distinct) = (collector.requests, collector.numbering.names.len() as u64);
         reading.skipped = collector.skipped.values().sum();
         reading.skipped_by_reason =
             collector.skipped.iter().map(|(reason, &count)| (reason.name().into(), count)).collect();

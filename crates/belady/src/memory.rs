@@ -1,4 +1,4 @@
-//! Hints to the memory system and a bit loop, shared with `belady-trace`. Not part of the public interface.
+//! Hints to the processor and the memory system, shared with `belady-trace`. Not part of the public interface.
 //!
 //! docs/performance.md gives the measured gain of each.
 #![allow(unsafe_code)]
@@ -18,6 +18,27 @@ pub fn prefetch<T>(slice: &[T], index: usize) {
         std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(nostack, readonly, preserves_flags));
     }
     let _ = address;
+}
+
+/// Runs `work` compiled for the bit instructions of newer x86-64 processors, if this is one.
+/// Only what is inlined into it gains, so mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt")
+    {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn with_features<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the processor has just been found to have every feature that the function enables.
+        return unsafe { with_features(work) };
+    }
+    work()
 }
 
 /// `vec![value; len]`, on huge pages where the system has them.

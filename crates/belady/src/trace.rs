@@ -48,14 +48,20 @@ impl Trace {
 
     /// Takes keys that are already numbered from 0 in the order of their first request.
     pub fn from_dense(requests: Vec<Key>) -> Result<Self> {
-        if requests.len() > MAX_REQUESTS {
-            return Err(Error::TooLarge(format!(
-                "a trace held in memory has at most {MAX_REQUESTS} requests; \
-                 stream it with `belady curve`, or thin it with --sample"
-            )));
-        }
+        Self::check_len(requests.len())?;
         let distinct = count_dense_keys(&requests)?;
         Ok(Self::from_numbered(requests, distinct))
+    }
+
+    /// Refuses more than [`MAX_REQUESTS`].
+    #[doc(hidden)]
+    pub fn check_len(requests: usize) -> Result<()> {
+        if requests > MAX_REQUESTS {
+            return Err(Error::TooLarge(format!(
+                "this job takes at most {MAX_REQUESTS} requests; stream the trace with `belady curve`, or thin it with --sample or --limit"
+            )));
+        }
+        Ok(())
     }
 
     /// [`from_dense`](Self::from_dense) without its checks, for the reader that has just numbered the keys.

@@ -63,7 +63,7 @@ fn a_head_start_and_the_number_of_threads_change_nothing() {
     let on = |threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let mut head_start = HeadStart::new(&[Size::objects(70), Size::objects(900)], true);
-            trace.requests().chunks(999).for_each(|keys| head_start.push(keys));
+            trace.requests().chunks(999).for_each(|keys| head_start.push(keys).unwrap());
             compare(&trace, "lru,marker", &[70, 900]).bypass(true).repeats(3).head_start(head_start).run().unwrap()
         })
     };

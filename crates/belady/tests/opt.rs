@@ -68,3 +68,10 @@ fn impossible_caches_and_keys_are_refused() {
     assert!(Trace::from_keys_and_initial([1], [2, 2]).is_err());
     assert!(Trace::from_dense(vec![0, 2, 1]).is_err());
 }
+
+#[test]
+fn a_trace_past_the_limit_is_pointed_to_curve_and_sample() {
+    assert_eq!(Trace::check_len(belady::MAX_REQUESTS), Ok(()));
+    let message = Trace::check_len(belady::MAX_REQUESTS + 1).unwrap_err().to_string();
+    assert!(message.contains("belady curve") && message.contains("--sample"));
+}

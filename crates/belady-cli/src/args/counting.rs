@@ -21,6 +21,10 @@ impl CountingArgs {
         self.warmup.unwrap_or_default()
     }
 
+    pub fn counts_every_request(&self) -> bool {
+        self.warmup.is_none() && self.sample.is_none()
+    }
+
     pub fn apply(&self, reader: Reader) -> Reader {
         self.sample.into_iter().fold(reader, Reader::sample)
     }

@@ -115,6 +115,10 @@ pub struct InitialArgs {
 }
 
 impl InitialArgs {
+    pub fn is_empty(&self) -> bool {
+        self.initial.is_none()
+    }
+
     pub fn apply(&self, reader: Reader) -> Reader {
         reader.initial(split_keys(self.initial.as_deref().unwrap_or_default()))
     }

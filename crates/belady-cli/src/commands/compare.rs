@@ -1,9 +1,9 @@
 use anyhow::Result;
-use belady::compare::{Compare, HeadStart};
+use belady::compare::{Compare, Comparison, HeadStart};
 use belady::policy::{PolicySpec, policies};
 use belady::{Size, Unit};
 use belady_report::chart::Chart;
-use belady_trace::Sizes;
+use belady_trace::{Loaded, Sizes};
 
 use crate::args::{CountingArgs, Form, InitialArgs, OutputArgs, ReportArgs, TraceArgs};
 use crate::destination::Destination;
@@ -26,15 +26,15 @@ pub struct Args {
     /// Make each cache set-associative, with this many objects in a set
     #[arg(long, value_name = "W")]
     ways: Option<u64>,
-    /// The seed of random policies
-    #[arg(long, default_value_t = 0)]
-    seed: u64,
+    /// The seed of random policies [default: 0]
+    #[arg(long)]
+    seed: Option<u64>,
     /// Run random policies with this many seeds, for a mean and spread
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    repeats: u32,
-    /// For sizes in bytes, refine the optimum's bounds to this many points of miss ratio
-    #[arg(long, value_name = "POINTS", default_value_t = 0.2, allow_negative_numbers = true)]
-    tolerance: f64,
+    #[arg(long, value_name = "N")]
+    repeats: Option<u32>,
+    /// For sizes in bytes, refine the optimum's bounds to this many points of miss ratio [default: 0.2]
+    #[arg(long, value_name = "POINTS", allow_negative_numbers = true)]
+    tolerance: Option<f64>,
     /// The policy in use, which the closing sentences are about [default: lru]
     #[arg(long, value_name = "POLICY")]
     baseline: Option<PolicySpec>,
@@ -59,44 +59,72 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
     };
     let (destination, [page, plot]) =
         args.output.open_with([&args.report.html, &args.report.plot], &args.trace.paths)?;
-    let has_charts = page.is_some() || plot.is_some();
     let in_bytes = args.by == Unit::Bytes || args.size.iter().any(|size| size.unit() == Some(Unit::Bytes));
     let reader = args.counting.apply(args.initial.apply(args.trace.reader(console)));
     let reader =
         reader.sizes(if in_bytes { Sizes::Required } else { Sizes::Ignored }).block_numbers(args.ways.is_some());
-    let mut head_start = HeadStart::new(if args.ways.is_some() { &[] } else { &args.size }, args.counting.bypass);
-    let loaded = console.working(|| reader.load_watched(|keys| head_start.push(keys)))?;
-    console.warn(&loaded.reading.warnings);
-    let compare = Compare::new(&loaded.trace)
-        .head_start(head_start)
-        .policies(policies)
-        .sizes(args.size)
-        .by(args.by)
-        .bypass(args.counting.bypass)
-        .warmup(args.counting.warmup())
-        .seed(args.seed)
-        .repeats(args.repeats)
-        .tolerance(args.tolerance)
-        .exact_curves(has_charts)
-        .progress(&console.progress);
-    let compare = args.ways.into_iter().fold(compare, Compare::ways);
-    let compare = args.baseline.into_iter().fold(compare, Compare::baseline);
-    let comparison = console.working(|| compare.run())?;
-    if has_charts {
-        let further = console.working(|| compare.further_sizes(&comparison))?;
-        let charts = Chart::of_comparison(&comparison, further.as_ref());
-        Destination::write_if_any(page, || {
-            let breakdowns = console.working(|| compare.breakdowns(&comparison))?;
-            Ok(belady_report::page::compare(&comparison, &loaded, &charts, &breakdowns, &console.command))
-        })?;
-        Destination::write_if_any(plot, || Ok(belady_report::figure::svg(&charts)))?;
-    }
+    let starts_empty_and_whole = args.ways.is_none() && args.initial.is_empty();
+    let mut head_start = HeadStart::new(if starts_empty_and_whole { &args.size } else { &[] }, args.counting.bypass);
+
+    let (comparison, reading) =
+        if head_start.covers_all() && policies.is_empty() && !in_bytes && args.adds_nothing_to_opt() {
+            let reading = console.working(|| reader.stream(|keys, _| head_start.push(keys)))?;
+            console.warn(&reading.warnings);
+            (head_start.into_comparison(reading.distinct)?, reading)
+        } else {
+            let loaded = console.working(|| reader.load_watched(|keys| head_start.push(keys)))?;
+            console.warn(&loaded.reading.warnings);
+            let compare = args.configure(Compare::new(&loaded.trace).policies(policies).head_start(head_start));
+            let compare = compare.progress(&console.progress);
+            let comparison = console.working(|| compare.run())?;
+            if args.has_charts() {
+                write_charts(&compare, &comparison, &loaded, [page, plot], console)?;
+            }
+            (comparison, loaded.reading)
+        };
+    let width = destination.width();
     match args.output.form {
-        Form::Table => {
-            let table = belady_report::compare::table(&comparison, &loaded.reading, destination.width());
-            destination.write_text(&table)
-        }
+        Form::Table => destination.write_text(&belady_report::compare::table(&comparison, &reading, width)),
         Form::Csv => destination.write(|out| belady_report::compare::write_csv(&comparison, out)),
-        Form::Json => destination.write_json(&belady_report::compare::json(&comparison, &loaded.reading)),
+        Form::Json => destination.write_json(&belady_report::compare::json(&comparison, &reading)),
     }
+}
+
+impl Args {
+    fn has_charts(&self) -> bool {
+        self.report.html.is_some() || self.report.plot.is_some()
+    }
+
+    /// Whether no flag needs the trace in memory once OPT has seen it.
+    fn adds_nothing_to_opt(&self) -> bool {
+        let tunes_others =
+            self.seed.is_some() || self.repeats.is_some() || self.tolerance.is_some() || self.baseline.is_some();
+        self.counting.counts_every_request() && !tunes_others && !self.has_charts()
+    }
+
+    fn configure(&self, compare: Compare) -> Compare {
+        let mut compare = compare.sizes(self.size.clone()).by(self.by).exact_curves(self.has_charts());
+        compare = compare.bypass(self.counting.bypass).warmup(self.counting.warmup());
+        compare = self.seed.into_iter().fold(compare, Compare::seed);
+        compare = self.repeats.into_iter().fold(compare, Compare::repeats);
+        compare = self.tolerance.into_iter().fold(compare, Compare::tolerance);
+        compare = self.ways.into_iter().fold(compare, Compare::ways);
+        self.baseline.clone().into_iter().fold(compare, Compare::baseline)
+    }
+}
+
+fn write_charts(
+    compare: &Compare,
+    comparison: &Comparison,
+    loaded: &Loaded,
+    [page, plot]: [Option<Destination>; 2],
+    console: &Console,
+) -> Result<()> {
+    let further = console.working(|| compare.further_sizes(comparison))?;
+    let charts = Chart::of_comparison(comparison, further.as_ref());
+    Destination::write_if_any(page, || {
+        let breakdowns = console.working(|| compare.breakdowns(comparison))?;
+        Ok(belady_report::page::compare(comparison, loaded, &charts, &breakdowns, &console.command))
+    })?;
+    Destination::write_if_any(plot, || Ok(belady_report::figure::svg(&charts)))
 }

@@ -49,6 +49,10 @@ fn with_no_flags_it_picks_sizes_and_the_thread_count_changes_nothing() {
     assert_eq!(column(&desk.json("compare trace.zst")["summary"], "size"), json!([500, 1000, 5000, 10_000]));
     let on = |threads| desk.ok(&format!("compare trace.zst -p all -s 64,2% --threads {threads} --output json"));
     assert_eq!(on(1), on(5));
+    // With cores to spare, OPT alone never holds the trace.
+    let alone =
+        |threads| desk.ok(&format!("compare trace.zst -p opt -s 900,7 --bypass --threads {threads} --output json"));
+    assert_eq!(alone(1), alone(3));
 }
 
 #[test]

@@ -1,20 +1,25 @@
 use std::sync::Arc;
 
+use super::plan::{Case, Contender};
+use super::scale::Tally;
+use super::{Compare, Comparison, TraceCounts};
 use crate::background::Background;
 use crate::opt::Engine;
 use crate::progress::STRIDE;
-use crate::{Capacity, Key, Misses, Size, Unit};
+use crate::{Capacity, Key, Misses, Result, Size, Trace, Unit};
 
 /// OPT needs no lookahead, so it can run on spare cores while a trace is still being read.
 /// Not part of the public interface: the keys pushed must be exactly those of the trace compared.
 #[doc(hidden)]
 pub struct HeadStart {
     runs: Vec<(u64, Run)>,
+    covers_all: bool,
     bypass: bool,
     stride: Vec<Key>,
+    requests: usize,
 }
 
-type Run = Background<Arc<[Key]>, Misses>;
+type Run = Background<Arc<Vec<Key>>, Misses>;
 
 /// OPT's misses at a size, with or without bypass.
 pub(super) type Known = (u64, bool, Arc<Misses>);
@@ -22,36 +27,70 @@ pub(super) type Known = (u64, bool, Arc<Misses>);
 impl HeadStart {
     /// Starts on those sizes that are known before the trace is.
     pub fn new(sizes: &[Size], bypass: bool) -> Self {
-        let fixed = sizes.iter().filter(|size| size.unit() == Some(Unit::Objects));
-        let fixed = fixed.map(|size| size.resolve(Capacity::objects(0)).size).filter(|&size| size > 0);
-        let run = |size| {
-            Run::start(move |strides| {
-                let mut engine = Engine::new(size, bypass, &[]);
-                strides.into_iter().for_each(|keys| engine.serve(&keys, |_, _| {}));
-                engine.finish()
-            })
-        };
-        let runs = fixed.take(rayon::current_num_threads() - 1).map(|size| (size, run(size))).collect();
-        Self { runs, bypass, stride: Vec::new() }
+        let mut runs: Vec<(u64, Run)> = Vec::new();
+        for size in sizes.iter().filter(|size| size.unit() == Some(Unit::Objects)) {
+            let size = size.resolve(Capacity::objects(0)).size;
+            if size > 0 && runs.len() + 1 < rayon::current_num_threads() && runs.iter().all(|run| run.0 != size) {
+                let run = Run::start(move |strides| {
+                    let mut engine = Engine::new(size, bypass, &[]);
+                    strides.into_iter().for_each(|keys| engine.serve(&keys, |_, _| {}));
+                    engine.finish()
+                });
+                runs.push((size, run));
+            }
+        }
+        Self {
+            covers_all: !runs.is_empty() && runs.len() == sizes.len(),
+            runs,
+            bypass,
+            stride: Vec::new(),
+            requests: 0,
+        }
     }
 
-    pub fn push(&mut self, keys: &[Key]) {
+    /// Whether every size is running, so that OPT alone needs no trace in memory.
+    pub fn covers_all(&self) -> bool {
+        self.covers_all
+    }
+
+    pub fn push(&mut self, keys: &[Key]) -> Result<()> {
+        self.requests += keys.len();
+        Trace::check_len(self.requests)?;
         if !self.runs.is_empty() {
             self.stride.extend_from_slice(keys);
         }
         if self.stride.len() >= STRIDE {
-            self.send(self.stride.len() / 64 * 64);
+            let mut next = Vec::with_capacity(self.stride.capacity());
+            next.extend(self.stride.drain(self.stride.len() / 64 * 64..));
+            self.send(next);
         }
+        Ok(())
     }
 
-    fn send(&mut self, len: usize) {
-        let keys: Arc<[Key]> = self.stride[..len].into();
-        self.stride.drain(..len);
+    fn send(&mut self, next: Vec<Key>) {
+        let keys = Arc::new(std::mem::replace(&mut self.stride, next));
         self.runs.iter().for_each(|(_, run)| run.send(keys.clone()));
     }
 
     pub(super) fn finish(mut self) -> Vec<Known> {
-        self.send(self.stride.len());
+        self.send(Vec::new());
         self.runs.into_iter().map(|(size, run)| (size, self.bypass, Arc::new(run.finish()))).collect()
+    }
+
+    /// What [`Compare`] gives for OPT alone, with every other setting at its default.
+    pub fn into_comparison(self, distinct: u64) -> Result<Comparison> {
+        let (counts, bypass) =
+            (TraceCounts::of_objects(self.requests as u64, distinct, self.requests as u64, distinct), self.bypass);
+        let mut comparison =
+            Comparison::empty(&Compare::new(&Trace::from_numbered(Vec::new(), 0)).bypass(bypass), 0, counts);
+        for (size, _, misses) in self.finish() {
+            let case = Case { contender: Contender::Opt { bypass }, runs: 1, shown: true };
+            comparison.add_size(
+                Capacity::objects(size),
+                &[case],
+                vec![Ok(vec![Tally { misses: misses.count(), bytes: None }])],
+            )?;
+        }
+        Ok(comparison)
     }
 }

@@ -212,7 +212,7 @@ impl Compare {
         let in_turns = if self.ways.is_some() { usize::MAX } else { 1 };
         let outcomes: Vec<Result<_>> = sizes.with_min_len(in_turns).map(run_size).collect();
 
-        let mut comparison = Comparison::empty(self, &scale, scale.trace_counts());
+        let mut comparison = Comparison::empty(self, scale.warmup, scale.trace_counts());
         let mut lru_rows = Vec::new();
         for ((capacity, cases), outcomes) in capacities.into_iter().zip(&cases).zip(outcomes) {
             lru_rows.extend(comparison.add_size(capacity, cases, outcomes?)?);

@@ -1,7 +1,7 @@
 //! Builds a comparison from tallies, rating each policy against its optimum.
 
 use super::plan::{Case, Contender};
-use super::scale::{Scale, Tally};
+use super::scale::Tally;
 use super::{Anomaly, Compare, Comparison, NotRun, Row, Spread, TraceCounts};
 use crate::bounds::{Bounds, Bracket};
 use crate::{Capacity, Error, Result, Unit};
@@ -23,11 +23,11 @@ impl Spread {
 }
 
 impl Comparison {
-    pub(super) fn empty(compare: &Compare, scale: &Scale, trace: TraceCounts) -> Self {
+    pub(super) fn empty(compare: &Compare, warmup: u64, trace: TraceCounts) -> Self {
         Self {
             trace,
             bypass: compare.bypass,
-            warmup: scale.warmup,
+            warmup,
             ways: compare.ways,
             seed: compare.seed,
             sample: compare.trace.sampling(),

@@ -64,6 +64,20 @@ pub struct TraceCounts {
     pub cold_missed_bytes: Option<u64>,
 }
 
+impl TraceCounts {
+    pub(crate) fn of_objects(requests: u64, distinct: u64, counted_requests: u64, cold_misses: u64) -> Self {
+        Self {
+            requests,
+            distinct,
+            counted_requests,
+            cold_misses,
+            requested_bytes: None,
+            distinct_bytes: None,
+            cold_missed_bytes: None,
+        }
+    }
+}
+
 /// One policy at one size.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]

@@ -65,19 +65,20 @@ impl LabelTree {
     pub(super) fn shift_left_of(&mut self, lanes: impl Lanes, end: usize) -> u32 {
         let Some(last) = end.checked_sub(1) else { return 0 };
         let (mut level, mut node, mut lanes_left) = (0, last / WIDTH, last % WIDTH + 1);
-        let mut carried = 0;
+        // Labels are compared in a copy taken before any store: a wide load would have to wait for a narrow store.
+        let (mut carried, mut before) = (0, self.blocks[node]);
         loop {
             let at = self.level_starts[level % MAX_LEVELS] + node;
-            let mut greater = lanes.above(&self.blocks[at], carried) & ((1 << lanes_left) - 1);
+            let mut greater = lanes.above(&before, carried) & ((1 << lanes_left) - 1);
             if level == 0 {
-                // Compared from a copy: a wide load would have to wait for each narrow store.
-                let before = self.blocks[at];
                 while let Some(lane) = greater.checked_ilog2() {
-                    std::mem::swap(&mut self.blocks[at].0[lane as usize % WIDTH], &mut carried);
+                    self.blocks[at].0[lane as usize % WIDTH] = carried;
+                    carried = before.0[lane as usize % WIDTH];
                     greater = lanes.above(&before, carried) & ((1 << lane) - 1);
                 }
             } else if let Some(lane) = greater.checked_ilog2() {
                 (level, node, lanes_left) = (level - 1, node * WIDTH + lane as usize, WIDTH);
+                before = self.blocks[self.level_starts[level % MAX_LEVELS] + node];
                 continue;
             }
             if level == self.top_level {
@@ -85,10 +86,9 @@ impl LabelTree {
             }
             (level, lanes_left, node) = (level + 1, node % WIDTH, node / WIDTH);
             let max = lanes.max(&self.blocks[at]);
-            let parent = &mut self.blocks[self.level_starts[level % MAX_LEVELS] + node].0[lanes_left];
-            if *parent != max {
-                *parent = max;
-            }
+            let parent = self.level_starts[level % MAX_LEVELS] + node;
+            before = self.blocks[parent];
+            self.blocks[parent].0[lanes_left] = max;
         }
     }
 }

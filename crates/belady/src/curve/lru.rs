@@ -56,7 +56,7 @@ impl LruProfiler {
     ///
     /// # Panics
     /// If `key` is not below [`MAX_KEYS`](super::MAX_KEYS).
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, key: Key) -> Option<u64> {
         if self.len as usize == self.holes.len() * 64 {
             self.renumber();
@@ -70,12 +70,17 @@ impl LruProfiler {
 
     /// As [`push`](Self::push) for each key, but faster.
     pub fn push_all(&mut self, keys: &[Key]) {
-        for (index, &key) in keys.iter().enumerate() {
-            if let Some(&coming) = keys.get(index + LOOKAHEAD) {
-                memory::prefetch(&self.places, coming as usize);
-            }
-            self.push(key);
-        }
+        memory::accelerated(
+            #[inline(always)]
+            || {
+                for (index, &key) in keys.iter().enumerate() {
+                    if let Some(&coming) = keys.get(index + LOOKAHEAD) {
+                        memory::prefetch(&self.places, coming as usize);
+                    }
+                    self.push(key);
+                }
+            },
+        );
     }
 
     /// Leaves the requests so far out of the curve.
@@ -89,7 +94,7 @@ impl LruProfiler {
     }
 
     /// Returns the number of holes after the new one.
-    #[inline]
+    #[inline(always)]
     fn make_hole(&mut self, slot: usize) -> u32 {
         let mut at = slot / 64;
         let mut later = (self.holes[at] >> (slot % 64)).count_ones();

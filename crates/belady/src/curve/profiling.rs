@@ -181,15 +181,9 @@ impl Profiling {
         self.send(false);
         let [opt, lru] =
             self.workers.map(|worker| worker.map(|worker| worker.finish().scaled(sample, counted_requests)));
-        let trace = TraceCounts {
-            requests: self.read,
-            distinct: sample.map_or(self.distinct, |sample| sample.estimate(self.distinct)).min(self.read),
-            counted_requests,
-            cold_misses: opt.as_ref().or(lru.as_ref()).map_or(0, Curve::cold_misses),
-            requested_bytes: None,
-            distinct_bytes: None,
-            cold_missed_bytes: None,
-        };
+        let distinct = sample.map_or(self.distinct, |sample| sample.estimate(self.distinct)).min(self.read);
+        let cold_misses = opt.as_ref().or(lru.as_ref()).map_or(0, Curve::cold_misses);
+        let trace = TraceCounts::of_objects(self.read, distinct, counted_requests, cold_misses);
         Ok(Curves { trace, unit: Unit::Objects, bypass: self.bypass, warmup: self.warmup, sample, opt, lru })
     }
 

@@ -1,5 +1,4 @@
 use super::tracks::Tracks;
-use crate::memory::set_bits;
 use crate::{Key, Misses, memory};
 
 /// OPT at one size, fed a stride of requests at a time.
@@ -24,6 +23,7 @@ impl Engine {
         engine
     }
 
+    #[inline(always)]
     fn make_room_for(&mut self, keys: &[Key]) {
         let len = keys.iter().copied().fold(0, u32::max) as usize + 1;
         if let Some(more) = len.checked_sub(self.held_from.len()) {
@@ -34,23 +34,37 @@ impl Engine {
 
     /// Serves the next requests: a multiple of 64, unless they are the last.
     /// `refused` sees the tracks, and the last position inside, of each reuse that misses.
-    pub(crate) fn serve(&mut self, requests: &[Key], mut refused: impl FnMut(&mut Tracks, usize)) {
+    pub(crate) fn serve(&mut self, requests: &[Key], refused: impl FnMut(&mut Tracks, usize)) {
+        memory::accelerated(
+            #[inline(always)]
+            || self.serve_blocks(requests, refused),
+        );
+    }
+
+    #[inline(always)]
+    fn serve_blocks(&mut self, requests: &[Key], mut refused: impl FnMut(&mut Tracks, usize)) {
         self.make_room_for(requests);
         self.tracks.make_room_for(self.served + requests.len() + 1);
-        let (held_from, mut firsts) = (&mut self.held_from[..], [0; 64]);
+        let (held_from, mut stamps) = (&mut self.held_from[..], [0; 64]);
         for (block, keys) in requests.chunks(64).enumerate() {
             let base = self.served + block * 64;
-            requests.iter().skip(block * 64 + 64).take(64).for_each(|&key| memory::prefetch(held_from, key as usize));
-            for ((&key, first), stamp) in keys.iter().zip(&mut firsts).zip(base as u32 + self.own_slot + 2..) {
-                *first = std::mem::replace(&mut held_from[key as usize], stamp);
+            let coming = requests.get(block * 64 + 64..block * 64 + 128).unwrap_or(keys);
+            for (((&key, &later), old), new) in
+                keys.iter().zip(coming).zip(&mut stamps).zip(base as u32 + self.own_slot + 2..)
+            {
+                memory::prefetch(held_from, later as usize);
+                *old = std::mem::replace(&mut held_from[key as usize], new);
+                self.tracks.prefetch(*old as usize);
             }
             let in_block = u64::MAX >> (64 - keys.len());
-            let mut missed = firsts.iter().rev().fold(0, |cold, &first| cold << 1 | u64::from(first == 0)) & in_block;
-            let mut reuses = set_bits(!missed & in_block).map(|bit| (firsts[bit % 64] as usize - 1, base + bit));
-            while let Some(last) = self.tracks.hold(&mut reuses) {
-                missed |= 1 << (last - base);
-                refused(&mut self.tracks, last);
-            }
+            let mut missed = bits_where(&stamps, |_, stamp| stamp == 0) & in_block;
+            // An immediate repeat spans no position, and hits without a track.
+            let spans = bits_where(&stamps, |bit, stamp| stamp.wrapping_sub(1) <= base as u32 + bit) & in_block;
+            let first = |bit: usize| stamps[bit % 64] as usize - 1;
+            self.tracks.hold(base, spans, first, |tracks, bit| {
+                missed |= 1 << bit;
+                refused(tracks, base + bit);
+            });
             self.missed.push(missed);
         }
         self.served += requests.len();
@@ -59,4 +73,12 @@ impl Engine {
     pub(crate) fn finish(self) -> Misses {
         Misses::from_words(self.missed, self.served)
     }
+}
+
+/// A bit for each value that passes. Testing into bytes first lets both halves run in vectors.
+#[inline(always)]
+fn bits_where(values: &[u32; 64], test: impl Fn(u32, u32) -> bool) -> u64 {
+    let bytes: [u8; 64] = std::array::from_fn(|at| test(at as u32, values[at]).into());
+    let gather = |eight: [u8; 8]| u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    bytes.as_chunks().0.iter().rev().fold(0, |bits, &eight| bits << 8 | gather(eight))
 }

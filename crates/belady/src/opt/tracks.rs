@@ -1,5 +1,7 @@
 use std::hint::select_unpredictable;
 
+use crate::memory::{self, set_bits};
+
 /// The slots that hold keys between their requests, known only by the position at which each was last busy.
 ///
 /// No two end at the same position, so they are a bitset. Its summaries may say that a word has
@@ -29,35 +31,47 @@ impl Tracks {
         }
     }
 
-    /// Holds keys over spans of positions `first..=last`, each on the track that became free latest
-    /// before it, and returns the `last` of the first span for which none is free. `last` must rise
-    /// from span to span. An empty span needs no track.
+    /// Tries to hold a key over each span `first(bit)..=base + bit`, for the bits set in `spans`, in order.
+    /// Each takes the track that became free latest before it. `refused` gets the `bit` of one for which
+    /// none is free. `base` is a multiple of 64 that rises from call to call.
     #[inline(always)]
-    pub(crate) fn hold(&mut self, spans: &mut impl Iterator<Item = (usize, usize)>) -> Option<usize> {
+    pub(crate) fn hold(
+        &mut self,
+        base: usize,
+        spans: u64,
+        first: impl Fn(usize) -> usize,
+        mut refused: impl FnMut(&mut Self, usize),
+    ) {
+        // A span only sees ends before its own start, so all can be noted at once, and taken back if refused.
+        self.ends[base / 64 + 1] = spans;
+        let mut bits = set_bits(spans);
         loop {
             let ends = &mut self.ends[..];
-            let (first, last) = spans.find(|&(first, last)| !Self::hold_nearby(ends, first, last))?;
-            if first <= last && !self.take_distant(first) {
-                return Some(last);
+            let Some(bit) = bits.find(|&bit| !Self::take_nearby(ends, first(bit))) else { return };
+            if !self.take_distant(first(bit)) {
+                self.ends[base / 64 + 1] ^= 1 << bit;
+                refused(self, bit);
             }
-            self.ends[last / 64 + 1] |= u64::from(first <= last) << (last % 64);
         }
     }
 
     #[inline(always)]
-    fn hold_nearby(ends: &mut [u64], first: usize, last: usize) -> bool {
+    fn take_nearby(ends: &mut [u64], first: usize) -> bool {
         let near = &mut ends[first / 64..first / 64 + 2];
         let (before, own) = (near[0], near[1] & ((1 << (first % 64)) - 1));
-        let needed = u64::from(first <= last);
         if own | before == 0 {
             return false;
         }
         // Both words are written, so that neither a branch nor an address waits for their bits.
-        let latest = needed << (select_unpredictable(own != 0, own, before) | 1).ilog2();
-        near[0] ^= select_unpredictable(own != 0, 0, latest);
-        near[1] ^= select_unpredictable(own != 0, latest, 0);
-        ends[last / 64 + 1] |= needed << (last % 64);
+        let highest = |word: u64| word & (1u64 << 63).wrapping_shr(word.leading_zeros());
+        near[0] = select_unpredictable(own != 0, before, before ^ highest(before));
+        near[1] ^= highest(own);
         true
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, first: usize) {
+        memory::prefetch(&self.ends, first / 64 + 1);
     }
 
     #[inline]
@@ -119,22 +133,27 @@ mod tests {
     #[test]
     fn it_behaves_as_an_ordered_set_of_ends_at_every_depth() {
         let mut random = rand_pcg::Pcg64::seed_from_u64(2);
-        for (count, stride) in [(0, 2), (1, 2), (5, 40), (300, 2), (300, 300), (2000, 5000)] {
-            let (mut fast, mut plain, mut last) = (Tracks::new(count), BTreeSet::new(), 0usize);
-            for _ in 0..6000 {
-                last += random.random_range(1..stride);
-                fast.make_room_for(last + 1);
-                let longest = 1 << random.random_range(0..25);
-                let first = (last + 1).saturating_sub(random.random_range(0..=longest));
-                let latest_free = plain.range(..first).next_back().copied();
-                let fits = first > last || latest_free.is_some() || (plain.len() as u64) < count;
-                assert_eq!(fast.hold(&mut [(first, last)].into_iter()).is_none(), fits);
-                if !fits {
-                    assert_eq!(fast.last_full(), plain.first().copied());
-                } else if first <= last {
-                    plain.remove(&latest_free.unwrap_or(usize::MAX));
-                    plain.insert(last);
+        for (count, stride) in [(0, 2), (1, 2), (5, 4), (300, 2), (300, 30), (2000, 500)] {
+            let (mut fast, mut plain, mut base) = (Tracks::new(count), BTreeSet::new(), 0usize);
+            for _ in 0..1500 {
+                base += 64 * random.random_range(1..stride);
+                fast.make_room_for(base + 64);
+                let spans = random.random::<u64>() & random.random::<u64>() & random.random::<u64>();
+                let firsts: [usize; 64] = std::array::from_fn(|bit| {
+                    let longest = 1 << random.random_range(0..27);
+                    (base + bit).saturating_sub(random.random_range(0..longest))
+                });
+                let (mut refused, mut expected) = (Vec::new(), Vec::new());
+                fast.hold(base, spans, |bit| firsts[bit], |tracks, bit| refused.push((bit, tracks.last_full())));
+                for bit in (0..64).filter(|bit| spans >> bit & 1 == 1) {
+                    let latest_free = plain.range(..firsts[bit]).next_back().copied();
+                    if latest_free.is_some_and(|end| plain.remove(&end)) || (plain.len() as u64) < count {
+                        plain.insert(base + bit);
+                    } else {
+                        expected.push((bit, plain.first().copied()));
+                    }
                 }
+                assert_eq!(refused, expected);
             }
         }
     }

@@ -47,6 +47,7 @@ impl Arc {
 }
 
 impl Policy for Arc {
+    #[inline(always)]
     fn hit(&mut self, key: Key, cache: &mut Cache) {
         self.queues.push(FREQUENT, key, cache);
     }
@@ -77,6 +78,7 @@ impl Policy for Arc {
         self.queues.push(if self.found_in.is_some() { FREQUENT } else { RECENT }, key, cache);
     }
 
+    #[inline(always)]
     fn prefetch(&self, key: Key) {
         self.queues.prefetch(key);
     }

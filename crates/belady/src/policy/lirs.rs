@@ -85,6 +85,7 @@ impl Lirs {
 }
 
 impl Policy for Lirs {
+    #[inline(always)]
     fn hit(&mut self, key: Key, cache: &mut Cache) {
         // An immediate repeat is one use, not a short reuse.
         if self.previous.replace(key) == Some(key) {
@@ -113,6 +114,7 @@ impl Policy for Lirs {
         self.touch_hir(key, self.lir_weight + cache.weight(key) <= self.lir_limit, cache);
     }
 
+    #[inline(always)]
     fn prefetch(&self, key: Key) {
         self.stack.prefetch(key);
         crate::memory::prefetch(&self.entries, key as usize);

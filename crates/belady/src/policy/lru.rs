@@ -16,6 +16,7 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
 struct Lru(Lists<1>);
 
 impl Policy for Lru {
+    #[inline(always)]
     fn hit(&mut self, key: Key, _: &mut Cache) {
         self.0.refresh(0, key);
     }
@@ -28,6 +29,7 @@ impl Policy for Lru {
         self.0.push(0, key);
     }
 
+    #[inline(always)]
     fn prefetch(&self, key: Key) {
         self.0.prefetch(key);
     }

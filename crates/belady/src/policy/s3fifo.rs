@@ -65,6 +65,7 @@ impl S3Fifo {
 }
 
 impl Policy for S3Fifo {
+    #[inline(always)]
     fn hit(&mut self, key: Key, _: &mut Cache) {
         self.hits[key as usize] = (self.hits[key as usize] + 1).min(MAX_HITS);
     }

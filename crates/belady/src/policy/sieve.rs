@@ -20,6 +20,7 @@ struct Sieve {
 }
 
 impl Policy for Sieve {
+    #[inline(always)]
     fn hit(&mut self, key: Key, _: &mut Cache) {
         self.visited[key as usize] = true;
     }
