@@ -6,7 +6,7 @@
 
 use super::histogram::Histogram;
 use super::label_tree::LabelTree;
-use super::lanes::{self, Job, Lanes, Portable};
+use super::lanes::{self, Job, Lanes};
 use super::{Curve, LOOKAHEAD, MIN_SPARE_SLOTS, entry};
 use crate::{Key, memory};
 
@@ -41,7 +41,7 @@ impl OptProfiler {
             bypass,
             reach: Vec::new(),
             latest: None,
-            slots: LabelTree::with_capacity(0),
+            slots: LabelTree::default(),
             runs: vec![Run::default()],
             min_spare_slots: MIN_SPARE_SLOTS,
             histogram: Histogram::default(),
@@ -77,7 +77,7 @@ impl OptProfiler {
             return 1;
         }
         if self.slots.is_full() {
-            self.renumber();
+            self.renumber(lanes);
         }
         let distance = match entry(&mut self.reach, key).checked_sub(1) {
             None => 0,
@@ -121,9 +121,9 @@ impl OptProfiler {
         self.runs.push(Run { lower: old_top, ..Run::default() });
     }
 
-    /// Drops the empty slots and runs. It leaves room in proportion to its own cost.
+    /// Drops the empty runs, and returns each old label's new one.
     #[cold]
-    fn renumber(&mut self) {
+    fn renumber_runs(&mut self) -> Vec<u32> {
         let old_runs = std::mem::take(&mut self.runs);
         let mut new_labels = vec![0; old_runs.len()];
         let upwards = |&label: &u32| Some(old_runs[label as usize].higher).filter(|&higher| higher != 0);
@@ -136,18 +136,20 @@ impl OptProfiler {
             });
             new_labels[old as usize] = new;
         }
-        let live = self.runs[0].depth as usize;
-        let mut slots = LabelTree::with_capacity(live + (live + self.reach.len() / 2).max(self.min_spare_slots));
-        let mut new_reach = Vec::with_capacity(self.slots.len() + 2);
-        new_reach.extend([0, 1]);
-        for label in self.slots.labels() {
-            if label != 0 {
-                slots.push(Portable, new_labels[label as usize]);
-            }
-            new_reach.push(slots.len() as u32 + 1);
+        new_labels
+    }
+
+    /// Drops the empty slots and runs. It leaves room in proportion to its own cost.
+    #[inline(always)]
+    fn renumber(&mut self, lanes: impl Lanes) {
+        let new_labels = self.renumber_runs();
+        let spare = (self.reach.len() / 4).max(self.min_spare_slots);
+        // A key has at most one live slot. With space reserved for all, only new keys make the tree move.
+        self.slots.reserve(self.reach.len() + spare);
+        let moves = self.slots.compact(lanes, &new_labels, spare);
+        for reach in &mut self.reach {
+            *reach = moves.kept_among(reach.saturating_sub(1) as usize) + u32::from(*reach > 0);
         }
-        self.reach.iter_mut().for_each(|reach| *reach = new_reach[*reach as usize]);
-        self.slots = slots;
     }
 }
 
@@ -176,6 +178,7 @@ impl Job for Serve<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::curve::lanes::Portable;
     use crate::workload;
 
     #[test]
