@@ -2,7 +2,7 @@
 
 use super::{Cache, Context, Policy};
 use crate::error::invalid;
-use crate::{Error, Key, Result, memory};
+use crate::{Error, Key, Result};
 
 /// Requests between a key's prefetch and its use.
 const LOOKAHEAD: usize = 12;
@@ -85,31 +85,23 @@ pub(super) trait Engine {
 
 impl<P: Policy> Engine for P {
     fn replay(&mut self, keys: &[Key], cache: &mut Cache, missed: &mut [u64]) {
-        memory::accelerated(
-            #[inline(always)]
-            || serve(self, keys, cache, missed),
-        );
-    }
-}
-
-#[inline(always)]
-fn serve(policy: &mut impl Policy, keys: &[Key], cache: &mut Cache, missed: &mut [u64]) {
-    for (index, (&key, time)) in keys.iter().zip(cache.time + 1..).enumerate() {
-        if let Some(&coming) = keys.get(index + LOOKAHEAD) {
-            policy.prefetch(coming);
-        }
-        if cache.contains(key) {
-            policy.hit(key, cache);
-        } else {
-            missed[index / 64] |= 1 << (index % 64);
-            load(policy, key, cache);
-            if !cache.may_decline && !cache.contains(key) {
-                cache.illegal_victim.get_or_insert(key);
+        for (index, (&key, time)) in keys.iter().zip(cache.time + 1..).enumerate() {
+            if let Some(&coming) = keys.get(index + LOOKAHEAD) {
+                self.prefetch(coming);
             }
-        }
-        cache.time = time;
-        if cache.illegal_victim.is_some() {
-            return;
+            if cache.contains(key) {
+                self.hit(key, cache);
+            } else {
+                missed[index / 64] |= 1 << (index % 64);
+                load(self, key, cache);
+                if !cache.may_decline && !cache.contains(key) {
+                    cache.illegal_victim.get_or_insert(key);
+                }
+            }
+            cache.time = time;
+            if cache.illegal_victim.is_some() {
+                return;
+            }
         }
     }
 }
