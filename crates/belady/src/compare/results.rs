@@ -9,7 +9,7 @@ use crate::bounds::{Bounds, Bracket};
 use crate::curve::Curves;
 use crate::{Capacity, Sampling, Unit};
 
-/// The results of [`Compare::run`].
+/// The results of [`Compare::run`](super::Compare::run).
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
