@@ -213,9 +213,9 @@ fn reason(decision: &Decision, name: &dyn Fn(Key) -> String) -> Option<String> {
     };
     let wait = |resident: &Resident| resident.next_use.unwrap_or(u64::MAX);
     let standing = if wait(loser) >= wait(farthest) {
-        "no resident is needed later".into()
+        "no resident would wait longer".into()
     } else {
-        format!("{} is needed later", name(farthest.key))
+        format!("{} would wait longer", name(farthest.key))
     };
     let when = |resident: &Resident| {
         format!("{} {}", name(resident.key), resident.next_use.map_or("never".into(), |at| format!("at {at}")))
