@@ -4,7 +4,7 @@ mod common;
 
 use belady::compare::{Compare, Comparison, HeadStart};
 use belady::policy::PolicySpec;
-use belady::{Capacity, Error, Progress, Size, Trace, Warmup, workload};
+use belady::{Capacity, Error, Progress, Size, Trace, Unit, Warmup, workload};
 use common::{run, seeded, skewed, textbook_opt, trace_of};
 use proptest::prelude::*;
 
@@ -28,6 +28,16 @@ fn fifo_shows_beladys_anomaly_on_his_own_example() {
     let anomalies: Vec<_> =
         comparison.anomalies.iter().map(|one| (&*one.label, one.smaller_size, one.larger_misses)).collect();
     assert_eq!(anomalies, [("fifo", 3, 10)]);
+}
+
+#[test]
+fn gdsf_joins_the_default_policies_in_bytes_only() {
+    let trace = Trace::from_keys("abcab".chars()).unwrap().with_sizes(vec![1, 2, 3]).unwrap();
+    let has_gdsf = |plan: Compare| plan.run().unwrap().results.iter().any(|row| row.policy == "gdsf");
+    let defaults = || Compare::new(&trace);
+    assert!(has_gdsf(defaults().sizes([Size::bytes(4)])) && has_gdsf(defaults().by(Unit::Bytes)));
+    assert!(!has_gdsf(defaults()) && !has_gdsf(defaults().by(Unit::Bytes).sizes([Size::objects(2)])));
+    assert!(!has_gdsf(compare(&trace, "lru", &[]).by(Unit::Bytes)));
 }
 
 #[test]

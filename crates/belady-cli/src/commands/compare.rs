@@ -49,14 +49,16 @@ pub struct Args {
 fn policy_help() -> String {
     let names: Vec<&str> = policies().iter().map(|policy| policy.name).collect();
     let defaults: Vec<&str> = policies().iter().filter(|policy| policy.default).map(|policy| policy.name).collect();
-    format!("Policies to run beside OPT: {}, all, or opt alone [default: {}]", names.join(", "), defaults.join(","))
+    format!(
+        "Policies to run beside OPT: {}, all, or opt alone [default: {}, and gdsf in bytes]",
+        names.join(", "),
+        defaults.join(",")
+    )
 }
 
 pub fn run(args: Args, console: &Console) -> Result<()> {
-    let policies = match args.policy.is_empty() {
-        true => PolicySpec::defaults(),
-        false => PolicySpec::parse_list(&args.policy.join(","))?,
-    };
+    let policies = (!args.policy.is_empty()).then(|| PolicySpec::parse_list(&args.policy.join(","))).transpose()?;
+    let is_opt_alone = policies.as_ref().is_some_and(Vec::is_empty) && args.adds_nothing_to_opt();
     let (destination, [page, plot]) =
         args.output.open_with([&args.report.html, &args.report.plot], &args.trace.paths)?;
     let in_bytes = args.by == Unit::Bytes || args.size.iter().any(|size| size.unit() == Some(Unit::Bytes));
@@ -66,22 +68,21 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
     let starts_empty_and_whole = args.ways.is_none() && args.initial.is_empty();
     let mut head_start = HeadStart::new(if starts_empty_and_whole { &args.size } else { &[] }, args.counting.bypass);
 
-    let (comparison, reading) =
-        if head_start.covers_all() && policies.is_empty() && !in_bytes && args.adds_nothing_to_opt() {
-            let reading = console.working(|| reader.stream(|keys, _| head_start.push(keys)))?;
-            console.warn(&reading.warnings);
-            (head_start.into_comparison(reading.distinct)?, reading)
-        } else {
-            let loaded = console.working(|| reader.load_watched(|keys| head_start.push(keys)))?;
-            console.warn(&loaded.reading.warnings);
-            let compare = args.configure(Compare::new(&loaded.trace).policies(policies).head_start(head_start));
-            let compare = compare.progress(&console.progress);
-            let comparison = console.working(|| compare.run())?;
-            if args.has_charts() {
-                write_charts(&compare, &comparison, &loaded, [page, plot], console)?;
-            }
-            (comparison, loaded.reading)
-        };
+    let (comparison, reading) = if head_start.covers_all() && is_opt_alone && !in_bytes {
+        let reading = console.working(|| reader.stream(|keys, _| head_start.push(keys)))?;
+        console.warn(&reading.warnings);
+        (head_start.into_comparison(reading.distinct)?, reading)
+    } else {
+        let loaded = console.working(|| reader.load_watched(|keys| head_start.push(keys)))?;
+        console.warn(&loaded.reading.warnings);
+        let compare = policies.into_iter().fold(Compare::new(&loaded.trace), Compare::policies);
+        let compare = args.configure(compare).head_start(head_start).progress(&console.progress);
+        let comparison = console.working(|| compare.run())?;
+        if args.has_charts() {
+            write_charts(&compare, &comparison, &loaded, [page, plot], console)?;
+        }
+        (comparison, loaded.reading)
+    };
     let width = destination.width();
     match args.output.form {
         Form::Table => destination.write_text(&belady_report::compare::table(&comparison, &reading, width)),

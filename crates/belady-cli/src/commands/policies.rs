@@ -11,7 +11,7 @@ pub struct Args {
     output: OutputArgs,
 }
 
-const LEGEND: &str = "* runs by default; OPT always runs. Set parameters as in -p s3fifo:small=0.2:ghost=0.5. \
+const LEGEND: &str = "* runs by default, as does gdsf with sizes in bytes; OPT always runs. Set parameters as in -p s3fifo:small=0.2:ghost=0.5. \
     The competitive ratio bounds a policy's misses over OPT's, at size k, on any trace.";
 
 pub fn run(args: Args) -> Result<()> {

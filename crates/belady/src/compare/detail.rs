@@ -95,7 +95,7 @@ impl Compare {
                 (0..count).filter(|_| count > 3 && from < to).map(|step| Size::from(Capacity::new(size(step), unit))),
             );
         }
-        let further = Self { sizes, repeats: 1, tolerance: self.tolerance.max(0.5), ..self.clone() };
+        let further = Self { sizes, repeats: 1, tolerance: self.tolerance.max(0.5), ..self.completed() };
         (!further.sizes.is_empty()).then(|| further.simulate().map(|(comparison, _)| comparison)).transpose()
     }
 }

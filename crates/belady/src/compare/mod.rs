@@ -31,6 +31,7 @@ const MAX_REPEATS: u32 = 10_000;
 pub struct Compare {
     trace: Trace,
     policies: Vec<PolicySpec>,
+    has_default_policies: bool,
     sizes: Vec<Size>,
     by: Unit,
     bypass: bool,
@@ -51,6 +52,7 @@ impl Compare {
         Self {
             trace: trace.clone(),
             policies: PolicySpec::defaults(),
+            has_default_policies: true,
             sizes: Vec::new(),
             by: Unit::Objects,
             bypass: false,
@@ -68,7 +70,7 @@ impl Compare {
 
     /// The policies to run beside OPT, which always runs.
     pub fn policies(mut self, policies: impl IntoIterator<Item = PolicySpec>) -> Self {
-        self.policies.clear();
+        (self.policies, self.has_default_policies) = (Vec::new(), false);
         for policy in policies {
             match self.policies.iter_mut().find(|known| known.label() == policy.label()) {
                 Some(known) if policy.named => *known = policy,
@@ -170,9 +172,7 @@ impl Compare {
                 self.tolerance
             ));
         }
-        let complete = self.clone().policies(
-            self.baseline.iter().filter(|baseline| !self.has(baseline.label())).chain(&self.policies).cloned(),
-        );
+        let complete = self.completed();
         let (mut comparison, lru_rows) = complete.simulate()?;
         complete.require_named_policies(&comparison)?;
         comparison.find_anomalies(&complete);
@@ -184,6 +184,16 @@ impl Compare {
         let baselines = lru_rows.into_iter().filter_map(with_baseline).collect();
         complete.summarise(&mut comparison, baselines)?;
         Ok(comparison)
+    }
+
+    /// With the policies that the other settings call for: the baseline, and in bytes a default that weighs sizes.
+    fn completed(&self) -> Self {
+        let in_bytes = |size: &Size| size.unit().unwrap_or(self.by) == Unit::Bytes;
+        let has_bytes = if self.sizes.is_empty() { self.by == Unit::Bytes } else { self.sizes.iter().any(in_bytes) };
+        let weighing =
+            (self.has_default_policies && has_bytes && self.ways.is_none()).then(PolicySpec::default_in_bytes);
+        let baseline = self.baseline.iter().filter(|baseline| !self.has(baseline.label()));
+        self.clone().policies(baseline.chain(&self.policies).cloned().chain(weighing.into_iter().flatten()))
     }
 
     fn has(&self, label: &str) -> bool {

@@ -78,8 +78,13 @@ impl PolicySpec {
     }
 
     /// The policies that run when none is named.
-    pub fn defaults() -> Vec<Self> {
+    pub(crate) fn defaults() -> Vec<Self> {
         Self::unnamed(|info| info.default)
+    }
+
+    /// What joins them in bytes, where a policy that weighs sizes often saves far more than any of them.
+    pub(crate) fn default_in_bytes() -> Vec<Self> {
+        Self::unnamed(|info| info.name == "gdsf")
     }
 
     /// Parses a comma list. `all` stands for every online policy, and `opt` for none, since OPT
