@@ -3,7 +3,7 @@
 #![no_main]
 
 use belady::Progress;
-use belady_trace::{Input, Loaded, Reader, SizeChange, Sizes, Target, formats, read_certificate, read_schedule};
+use belady_trace::{Conversion, Input, Loaded, Reader, SizeChange, Sizes, formats, read_certificate, read_schedule};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [format, flags, content @ ..] = data else { return };
@@ -34,7 +34,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
 });
 
 fn check_round_trips(loaded: &Loaded) {
-    for target in [Target::Keys, Target::Csv] {
+    for target in [Conversion::Keys, Conversion::Csv] {
         let mut text = Vec::new();
         loaded.write(target, false, &mut text, &Progress::default()).unwrap();
         let again = Reader::new([Input::bytes("again", text)]).threads(1).load().unwrap();

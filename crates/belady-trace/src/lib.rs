@@ -18,6 +18,7 @@ mod compression;
 mod detect;
 mod encoding;
 mod error;
+#[doc(hidden)]
 pub mod escape;
 mod formats;
 mod head;
@@ -38,6 +39,7 @@ mod tar_member;
 mod text;
 mod write;
 
+#[doc(hidden)]
 pub use compression::Compressor;
 pub use error::{ErrorKind, Place, ReadError};
 pub use formats::{FormatInfo, formats};
@@ -45,11 +47,13 @@ pub use names::Names;
 #[doc(hidden)]
 pub use numbering::{number_integers, stream_integers, with_request_sizes};
 pub use options::{Accesses, Ops, SizeChange, Sizes};
-pub use reader::{Loaded, Reader, split_keys};
+#[doc(hidden)]
+pub use reader::split_keys;
+pub use reader::{Loaded, Reader};
 pub use reading::{Reading, TimeSpan};
 pub use schedule_file::{read_certificate, read_schedule, write_schedule};
 pub use source::Input;
-pub use write::Target;
+pub use write::Conversion;
 
 /// The longest line, or quoted record, in bytes.
 pub const MAX_LINE_BYTES: usize = 16 << 20;

@@ -13,7 +13,7 @@ use crate::{Input, Loaded, Reader};
 
 choice! {
     /// What a trace is written as.
-    Target for "--to" {
+    Conversion for "--to" {
         /// One key a line.
         Keys = "keys",
         /// CSV of `key`, and `size` and `time` where the trace has them.
@@ -29,8 +29,8 @@ choice! {
 const LINES_TO_CHECK: usize = 2 * crate::head::SAMPLE_RECORDS;
 
 impl Loaded {
-    /// Writes the trace. `bypass` says whether OPT's distances in [`Target::Labels`] let it decline.
-    pub fn write(&self, target: Target, bypass: bool, out: &mut dyn Write, progress: &Progress) -> io::Result<()> {
+    /// Writes the trace. `bypass` says whether OPT's distances in [`Conversion::Labels`] let it decline.
+    pub fn write(&self, to: Conversion, bypass: bool, out: &mut dyn Write, progress: &Progress) -> io::Result<()> {
         progress.begin("writing", self.trace.len() as u64);
         let requests = self.trace.requests().iter().copied().enumerate().map(|(index, key)| {
             if index % 4096 == 4095 {
@@ -38,11 +38,11 @@ impl Loaded {
             }
             Ok((index, key))
         });
-        match target {
-            Target::Keys => self.write_keys(requests, out),
-            Target::Csv => self.write_csv(requests, out),
-            Target::OracleGeneral => self.write_oracle_general(requests, out),
-            Target::Labels => self.write_labels(requests, bypass, out),
+        match to {
+            Conversion::Keys => self.write_keys(requests, out),
+            Conversion::Csv => self.write_csv(requests, out),
+            Conversion::OracleGeneral => self.write_oracle_general(requests, out),
+            Conversion::Labels => self.write_labels(requests, bypass, out),
         }
     }
 

@@ -4,7 +4,7 @@ mod common;
 
 use belady::proof::Move;
 use belady::{Progress, Trace};
-use belady_trace::{Input, Loaded, ReadError, Reader, Reading, SizeChange, Sizes, Target, formats};
+use belady_trace::{Conversion, Input, Loaded, ReadError, Reader, Reading, SizeChange, Sizes, formats};
 use common::{reader, samples, seeded, spell};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -45,7 +45,7 @@ fn load_keys(keys: &[Vec<u8>]) -> Loaded {
     reader(lines.collect::<String>()).format("jsonl").load().unwrap()
 }
 
-fn written(loaded: &Loaded, target: Target) -> Vec<u8> {
+fn written(loaded: &Loaded, target: Conversion) -> Vec<u8> {
     let mut out = Vec::new();
     loaded.write(target, false, &mut out, &Progress::default()).unwrap();
     out
@@ -90,14 +90,14 @@ proptest! {
     #[test]
     fn our_own_files_read_back_as_the_same_trace_and_hold_nothing_dangerous(keys in awkward_keys()) {
         let loaded = load_keys(&keys);
-        for target in [Target::Keys, Target::Csv, Target::Labels] {
+        for target in [Conversion::Keys, Conversion::Csv, Conversion::Labels] {
             let text = written(&loaded, target);
             prop_assert_eq!(outcome(reader(&text)).map(|read| read.0), Ok(spell(&loaded)), "{}", text.escape_ascii());
             prop_assert!(!text.iter().any(|&byte| byte < b' ' && byte != b'\n'));
             let mut csv = csv::ReaderBuilder::new().flexible(true).has_headers(false).from_reader(&text[..]);
-            prop_assert!(target == Target::Keys || csv.records().all(|row| row.unwrap().iter().all(|cell| !cell.starts_with('='))));
+            prop_assert!(target == Conversion::Keys || csv.records().all(|row| row.unwrap().iter().all(|cell| !cell.starts_with('='))));
         }
-        let binary = reader(written(&loaded, Target::OracleGeneral)).load().unwrap();
+        let binary = reader(written(&loaded, Conversion::OracleGeneral)).load().unwrap();
         prop_assert_eq!(binary.trace.requests(), loaded.trace.requests());
 
         let moves: Vec<Move> = loaded.trace.requests().iter().map(|&key| Move::new(1, Some(key), (key > 0).then_some(0))).collect();
@@ -151,7 +151,7 @@ fn a_sample_keeps_all_requests_of_about_its_share_of_the_keys() {
 
 #[test]
 fn labels_give_each_request_its_next_use_and_distances() {
-    let labels = written(&Reader::inline("a b c a b").load().unwrap(), Target::Labels);
+    let labels = written(&Reader::inline("a b c a b").load().unwrap(), Conversion::Labels);
     assert_eq!(
         labels,
         b"position,key,next_use,opt_distance,lru_distance\n1,a,4,,\n2,b,5,,\n3,c,,,\n4,a,,2,3\n5,b,,3,3\n"

@@ -26,7 +26,7 @@ impl Sampling {
     }
 
     /// The cache size on the sample that stands for `size` on the whole trace; at least 1.
-    pub fn shrink(&self, size: u64) -> u64 {
+    pub(crate) fn shrink(&self, size: u64) -> u64 {
         ((size as f64 * self.rate).round() as u64).max(1)
     }
 
@@ -34,7 +34,7 @@ impl Sampling {
     ///
     /// Dividing by the rate, not by the share of requests kept, keeps the estimate steady whether
     /// or not the few hottest keys fell into the sample: they add requests but hardly any misses.
-    pub fn estimate(&self, count: u64) -> u64 {
+    pub(crate) fn estimate(&self, count: u64) -> u64 {
         (count as f64 / self.rate).round() as u64
     }
 }

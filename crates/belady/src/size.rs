@@ -135,6 +135,7 @@ impl Warmup {
     }
 
     /// The number of requests, unless it depends on the trace's length.
+    #[doc(hidden)]
     pub fn fixed(&self) -> Option<u64> {
         match self.0 {
             Amount::Fixed(count) => Some(count.size),

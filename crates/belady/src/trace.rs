@@ -209,7 +209,7 @@ impl Trace {
     }
 
     /// For each initial key, the index of its first request, or [`NEVER`].
-    pub fn initial_next_uses(&self) -> Vec<u32> {
+    pub(crate) fn initial_next_uses(&self) -> Vec<u32> {
         if self.initial.is_empty() {
             return Vec::new();
         }

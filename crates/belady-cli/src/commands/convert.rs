@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use belady_trace::{Sizes, Target};
+use belady_trace::{Conversion, Sizes};
 
 use crate::args::TraceArgs;
 use crate::destination::Destination;
@@ -11,7 +11,7 @@ use crate::terminal::Console;
 pub struct Args {
     /// What to write; labels gives each request its next use and its OPT and LRU distances
     #[arg(long, value_name = "keys|csv|oracle-general|labels")]
-    to: Target,
+    to: Conversion,
     /// In labels, let OPT decline to load a missed key
     #[arg(long)]
     bypass: bool,
@@ -25,10 +25,10 @@ pub struct Args {
 pub fn run(args: Args, console: &Console) -> Result<()> {
     let destination = Destination::open(args.file.as_deref(), &args.trace.paths)?;
     ensure!(
-        args.to != Target::OracleGeneral || !destination.is_terminal(),
+        args.to != Conversion::OracleGeneral || !destination.is_terminal(),
         "oracle-general is binary and would garble the terminal; write it to a file with -o"
     );
-    let keeps_all = matches!(args.to, Target::Csv | Target::OracleGeneral);
+    let keeps_all = matches!(args.to, Conversion::Csv | Conversion::OracleGeneral);
     let sizes = if keeps_all { Sizes::IfReadable } else { Sizes::Ignored };
     let loaded = args.trace.load(console, |reader| reader.sizes(sizes).times(keeps_all))?;
     console.writing(destination, |out| loaded.write(args.to, args.bypass, out, &console.progress))?.publish()

@@ -62,6 +62,7 @@ pub struct Target {
 
 impl Target {
     /// Refuses a miss ratio that is not from 0 to 1.
+    #[doc(hidden)]
     pub fn check(miss_ratio: f64) -> Result<f64> {
         match miss_ratio {
             0.0..=1.0 => Ok(miss_ratio),
