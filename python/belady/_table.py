@@ -97,10 +97,10 @@ def literal(text: object) -> str:
 
 
 def draw_miss_ratios(axes: "Axes", lines: Mapping[str, tuple[Any, Any]], unit: str, marker: str = "") -> None:
-    colours = itertools.cycle(_COLOURS)
+    styles = itertools.cycle(itertools.product(("-", "--", ":", "-."), _COLOURS))
     for label, (sizes, ratios) in lines.items():
         is_optimum = label in ("opt", "optimum ≥", "optimum ≤")
-        colour, dashes = "black" if is_optimum else next(colours), "--" if label == "optimum ≤" else "-"
+        dashes, colour = ("--" if label == "optimum ≤" else "-", "black") if is_optimum else next(styles)
         axes.plot(sizes, ratios, label=literal(label), color=colour, linestyle=dashes, marker=marker, markersize=4)
     axes.set(xscale="log", xlabel=f"Cache size ({unit})", ylabel="Miss ratio", ylim=(0, None))
     axes.legend(frameon=False)

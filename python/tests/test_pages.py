@@ -115,6 +115,17 @@ def test_the_command_on_the_page_makes_the_same_page(open_page, command, tmp_pat
     assert (tmp_path / "page.html").read_text() == before
 
 
+def test_the_lines_shown_at_first_differ_in_colour(open_page):
+    # One more policy than there are colours, with the baseline and the best at either end.
+    policies = ["lru", *(f"s3fifo:ghost=0.{tenths}:small=0.9" for tenths in range(1, 7)), "gdsf"]
+    page, document = open_page("compare", "-s", "1500B", "-p", ",".join(policies))
+    assert document["summary"][0]["best_policies"] == ["gdsf"]
+    shown = page.locator(".curves label:has(input:checked) path")
+    strokes = shown.evaluate_all("paths => paths.map(path => getComputedStyle(path).stroke)")
+    assert len(strokes) == 4
+    assert len(set(strokes)) == 3, "the two bounds share one"
+
+
 def test_in_bytes_the_optimum_is_a_band(open_page):
     page, document = open_page("compare", "-s", "1500B", "-p", "lru")
     bounds = document["bounds"][0]["misses"]

@@ -71,6 +71,11 @@ def test_every_table_converts_plots_and_keeps_markup_as_text():
     assert "&lt;b&gt;x" in tables[2]._repr_html_()
 
 
+def test_no_two_lines_of_a_plot_look_the_same():
+    lines = belady.compare(list(range(20)) * 3, policies="all", sizes=[4, 8]).plot().lines
+    assert len({(line.get_color(), line.get_linestyle()) for line in lines}) == len(lines) > 20
+
+
 class MyLru(belady.Policy):
     def __init__(self, size):
         self.order = OrderedDict()

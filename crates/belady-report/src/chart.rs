@@ -115,8 +115,11 @@ impl Chart {
             .iter()
             .flat_map(|summary| summary.best_policies.iter().take(1).chain([&summary.baseline]));
         let leaders: Vec<String> = leaders.map(|label| display(label.as_bytes())).collect();
-        for series in self.series.iter_mut().filter(|series| series.kind == Kind::Policy) {
-            series.prominent = leaders.contains(&series.name);
+        let mut policies: Vec<_> = self.series.iter_mut().filter(|series| series.kind == Kind::Policy).collect();
+        // Colours repeat among many lines, so those shown together choose first.
+        policies.sort_by_key(|series| !leaders.contains(&series.name));
+        for (style, series) in policies.into_iter().enumerate() {
+            (series.style, series.prominent) = (style, leaders.contains(&series.name));
         }
     }
 
