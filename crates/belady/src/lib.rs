@@ -21,11 +21,14 @@
 //!
 //! This crate touches no file or terminal; `belady-trace` reads trace files.
 
+mod available_memory;
 mod background;
 pub mod bounds;
 pub mod compare;
 pub mod curve;
 mod error;
+#[doc(hidden)]
+pub mod internal;
 mod interner;
 #[doc(hidden)]
 pub mod memory;
@@ -47,4 +50,4 @@ pub use opt::opt_misses;
 pub use progress::Progress;
 pub use sampling::Sampling;
 pub use size::{Capacity, Size, Unit, Warmup};
-pub use trace::{Key, MAX_REQUESTS, NEVER, Trace};
+pub use trace::{Action, Condition, Key, Lifetime, MAX_REQUESTS, NEVER, Operation, Time, Trace};

@@ -72,7 +72,7 @@ pub fn reserve<T>(vector: &mut Vec<T>, additional: usize) {
 }
 
 #[cfg(target_os = "linux")]
-fn advise_huge_pages<T>(vector: &mut Vec<T>) {
+pub(crate) fn advise_huge_pages<T>(vector: &mut Vec<T>) {
     const HUGE_PAGE: usize = 2 << 20;
     let bytes = vector.capacity() * size_of::<T>();
     if bytes < HUGE_PAGE {
@@ -89,7 +89,7 @@ fn advise_huge_pages<T>(vector: &mut Vec<T>) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn advise_huge_pages<T>(_: &mut Vec<T>) {}
+pub(crate) fn advise_huge_pages<T>(_: &mut Vec<T>) {}
 
 /// The places of a word's ones, rising.
 #[inline(always)]

@@ -1,6 +1,13 @@
+//! Requests for dense keys, and the optional columns that go with them.
+
+mod columns;
+mod operations;
+
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
+use self::columns::Columns;
+pub use self::operations::{Action, Condition, Lifetime, Operation, Time};
 use crate::error::invalid;
 use crate::{Error, Interner, Result, Sampling, memory};
 
@@ -26,6 +33,7 @@ pub struct Trace {
     sizes: Option<Arc<Vec<u64>>>,
     blocks: Option<Arc<Vec<u64>>>,
     sampling: Option<Sampling>,
+    columns: Columns,
 }
 
 impl Trace {
@@ -58,7 +66,7 @@ impl Trace {
     pub fn check_len(requests: usize) -> Result<()> {
         if requests > MAX_REQUESTS {
             return Err(Error::TooLarge(format!(
-                "this job takes at most {MAX_REQUESTS} requests; stream the trace with `belady curve`, or thin it with --sample or --limit"
+                "this job takes at most {MAX_REQUESTS} requests; the curve job streams any number, and `sample` or `limit` thins them"
             )));
         }
         Ok(())
@@ -76,6 +84,7 @@ impl Trace {
             sizes: None,
             blocks: None,
             sampling: None,
+            columns: Columns::default(),
         }
     }
 
@@ -83,7 +92,8 @@ impl Trace {
     /// requests take the numbers from [`distinct`](Self::distinct) up, in order.
     pub fn with_initial(mut self, keys: impl IntoIterator<Item = Key>) -> Result<Self> {
         self.initial = keys.into_iter().collect();
-        self.key_count = self.distinct;
+        let operated_on = self.operations().unwrap_or_default().iter().map(|operation| operation.key as usize + 1);
+        self.key_count = operated_on.fold(self.distinct, usize::max);
         let mut seen = hashbrown::HashSet::new();
         for (index, &key) in self.initial.iter().enumerate() {
             if !seen.insert(key) {
@@ -104,7 +114,8 @@ impl Trace {
         self.check_covers_keys(Some(&sizes), "sizes")?;
         sizes.iter_mut().for_each(|size| *size = (*size).max(1));
         // Checked once here, so that no sum of sizes can overflow later.
-        let keys = self.requests.iter().chain(self.initial.iter());
+        let operated_on = self.operations().unwrap_or_default().iter().map(|operation| &operation.key);
+        let keys = self.requests.iter().chain(self.initial.iter()).chain(operated_on);
         if keys.map(|&key| u128::from(sizes[key as usize])).sum::<u128>() >= 1 << 62 {
             return Err(Error::TooLarge(
                 "the requests add up to 2^62 bytes or more; check that the sizes are bytes".into(),
@@ -156,7 +167,7 @@ impl Trace {
         self.distinct
     }
 
-    /// One more than the largest dense key, initial keys included.
+    /// One more than the largest dense key, counting those that are only initial or only written.
     pub fn key_count(&self) -> usize {
         self.key_count
     }
@@ -175,7 +186,7 @@ impl Trace {
         self.sizes.clone().ok_or_else(|| {
             invalid!(
                 "a size in bytes needs a trace with object sizes, and this one has none; \
-                 give the size in objects, or name the sizes with --size-column"
+                 give the size in objects, or name the sizes with `size_column`"
             )
         })
     }
