@@ -12,6 +12,7 @@ pub struct Cache {
     used: u64,
     pub(super) may_decline: bool,
     pub(super) time: u64,
+    pub(super) now: i64,
     /// The victims since the loop was last entered, in order.
     pub(super) evicted: Vec<Key>,
     /// The first key that a policy evicted while it was absent, or declined without the right to.
@@ -27,6 +28,7 @@ impl Cache {
             used: 0,
             may_decline: declines || context.weights.is_some(),
             time: 0,
+            now: 0,
             evicted: Vec::new(),
             illegal_victim: None,
         }
@@ -62,16 +64,29 @@ impl Cache {
         self.time
     }
 
+    /// The time of this request on the trace's clock, in nanoseconds. It is kept up only for a policy
+    /// that [needs a clock](super::PolicySpec::needs_clock).
+    #[inline]
+    pub fn now(&self) -> i64 {
+        self.now
+    }
+
     /// Evicts a resident now, for policies that do so without being asked for room.
     #[inline]
     pub fn remove(&mut self, key: Key) {
         if self.contains(key) {
-            self.resident[key as usize / 64] ^= 1 << (key % 64);
-            self.used -= self.weight(key);
+            self.release(key);
             self.evicted.push(key);
         } else {
             self.illegal_victim.get_or_insert(key);
         }
+    }
+
+    /// Frees a resident's room.
+    #[inline]
+    pub(super) fn release(&mut self, key: Key) {
+        self.resident[key as usize / 64] ^= 1 << (key % 64);
+        self.used -= self.weight(key);
     }
 
     #[inline]

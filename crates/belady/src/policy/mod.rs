@@ -1,52 +1,26 @@
 //! Eviction policies, the loop that runs them, and the registry that names them.
+//!
+//! A [`Policy`] decides what to evict. A [`PolicySpec`] names one with its parameters, and starts it on
+//! the cache that a [`Context`] describes. [`policies`] lists those that are built in.
 
+mod builtin;
 mod cache;
 mod context;
+mod parameter;
 mod parts;
 mod registry;
+mod serving;
 mod simulator;
 mod spec;
 
 pub use cache::Cache;
 pub use context::Context;
-pub use registry::{Parameter, PolicyInfo, policies};
+pub use parameter::Parameter;
+pub use registry::{PolicyInfo, policies};
 pub use simulator::{Simulator, Step};
 pub use spec::PolicySpec;
 
 use crate::Key;
-
-/// Declares each policy's module and lists its `INFO`.
-macro_rules! register {
-    ($($module:ident,)*) => {
-        $(mod $module;)*
-        static POLICIES: &[PolicyInfo] = &[$($module::INFO),*];
-    };
-}
-
-register! {
-    lru,
-    fifo,
-    clock,
-    lfu,
-    arc,
-    lirs,
-    two_queues,
-    slru,
-    sieve,
-    s3fifo,
-    wtinylfu,
-    lru_k,
-    gdsf,
-    lfuda,
-    car,
-    clock_pro,
-    mru,
-    random,
-    marker,
-    plru,
-    farthest,
-    belady_size,
-}
 
 /// Decides what a cache evicts.
 ///
@@ -83,12 +57,16 @@ pub trait Policy {
         true
     }
 
-    /// Forgets a resident and returns it, to make room for `incoming`.
+    /// Gives up a resident and returns it, to make room for `incoming`.
     /// A [declining](PolicySpec::declining) policy can return `incoming` itself.
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key;
 
     /// The missed key is now resident.
     fn insert(&mut self, key: Key, cache: &mut Cache);
+
+    /// A resident expired or was deleted, and its room is already free. Drop it, and keep no ghost of it.
+    /// Only a policy declared as [forgetting](PolicySpec::forgetting) is run where that can happen.
+    fn forget(&mut self, _key: Key, _cache: &mut Cache) {}
 
     /// A hint that `key` will be requested soon, for prefetching memory. It must change no decision.
     fn prefetch(&self, _key: Key) {}

@@ -1,13 +1,17 @@
 //! What the registry records about a policy. Help text, Python and the tests over all policies read it.
 
+use std::sync::LazyLock;
+
 use serde::Serialize;
 
-use super::Context;
-use super::simulator::Engine;
+use super::parameter::Values;
+use super::serving::CompiledPolicy;
+use super::{Context, Parameter, builtin};
 
 /// The built-in policies. OPT is not among them: every comparison includes it.
 pub fn policies() -> &'static [PolicyInfo] {
-    super::POLICIES
+    static POLICIES: LazyLock<Vec<PolicyInfo>> = LazyLock::new(builtin::list);
+    &POLICIES
 }
 
 /// A built-in policy's entry in the registry.
@@ -30,12 +34,14 @@ pub struct PolicyInfo {
     pub random: bool,
     /// Whether it looks at the future.
     pub offline: bool,
-    /// Makes the policy from its parameters' values, in order, or says why it cannot run.
+    /// Whether it reads the time of each request.
+    pub needs_clock: bool,
+    /// Makes the policy from its parameters' values, or says why it cannot run.
     #[serde(skip)]
     pub(super) build: Build,
 }
 
-type Build = fn(&Context, &[f64]) -> Result<Box<dyn Engine>, String>;
+type Build = fn(&Context, &Values) -> Result<Box<dyn CompiledPolicy>, String>;
 
 impl PolicyInfo {
     /// A deterministic online policy that always loads; override the rest with `..`.
@@ -49,35 +55,8 @@ impl PolicyInfo {
             declines: false,
             random: false,
             offline: false,
+            needs_clock: false,
             build,
         }
-    }
-}
-
-/// A number that tunes a policy, as in `s3fifo:small=0.2`.
-#[derive(Debug, Serialize)]
-#[non_exhaustive]
-pub struct Parameter {
-    /// Its name.
-    pub name: &'static str,
-    /// What it sets.
-    pub meaning: &'static str,
-    /// Its value when not given.
-    pub default: f64,
-    /// The least value allowed.
-    pub min: f64,
-    /// The greatest value allowed.
-    pub max: f64,
-    /// Whether it must be a whole number.
-    pub integer: bool,
-}
-
-impl Parameter {
-    pub(super) const fn share(name: &'static str, meaning: &'static str, default: f64) -> Self {
-        Self { name, meaning, default, min: 0.0, max: 1.0, integer: false }
-    }
-
-    pub(super) const fn count(name: &'static str, meaning: &'static str, default: usize, max: usize) -> Self {
-        Self { name, meaning, default: default as f64, min: 1.0, max: max as f64, integer: true }
     }
 }

@@ -1,19 +1,19 @@
-//! The one find, evict, insert loop.
+//! A policy at work on one cache.
 
-use super::{Cache, Context, Policy};
+use super::serving::{CompiledPolicy, LOOKAHEAD};
+use super::{Cache, Context, PolicySpec};
 use crate::error::invalid;
-use crate::{Error, Key, Result};
+use crate::{Error, Key, Result, Trace};
 
-/// Requests between a key's prefetch and its use.
-const LOOKAHEAD: usize = 12;
-
-/// A policy and its cache, served a request at a time. [`PolicySpec::start`](super::PolicySpec::start) makes one.
+/// A policy and its cache, served a request at a time. [`PolicySpec::start`] makes one.
 pub struct Simulator {
     label: String,
-    engine: Box<dyn Engine>,
+    policy: Box<dyn CompiledPolicy>,
     cache: Cache,
     key_count: usize,
     initial_keys: u64,
+    /// The trace whose times the policy reads, if it needs them.
+    clock: Option<Trace>,
 }
 
 /// What one request did.
@@ -29,10 +29,16 @@ pub struct Step<'a> {
 }
 
 impl Simulator {
-    pub(super) fn new(label: String, engine: Box<dyn Engine>, declines: bool, context: &Context) -> Result<Self> {
-        let (cache, key_count) = (Cache::new(context, declines), context.key_count());
-        let mut simulator = Self { label, engine, cache, key_count, initial_keys: 0 };
-        let initial = context.trace().map_or(&[][..], |trace| trace.initial());
+    pub(super) fn new(spec: &PolicySpec, policy: Box<dyn CompiledPolicy>, context: &Context) -> Result<Self> {
+        let initial = context.trace().map_or(&[][..], Trace::initial);
+        let mut simulator = Self {
+            label: spec.label().into(),
+            policy,
+            cache: Cache::new(context, spec.declines()),
+            key_count: context.key_count(),
+            initial_keys: initial.len() as u64,
+            clock: context.trace().filter(|_| spec.needs_clock()).cloned(),
+        };
         let weight = initial.iter().map(|&key| simulator.cache.weight(key)).sum();
         crate::trace::check_room(weight, context.capacity())?;
         for &key in initial {
@@ -42,7 +48,6 @@ impl Simulator {
             let reason = "it does not keep all of the initial keys; list fewer".into();
             return Err(Error::CannotRun { policy: simulator.label, reason });
         }
-        simulator.initial_keys = initial.len() as u64;
         Ok(simulator)
     }
 
@@ -63,65 +68,74 @@ impl Simulator {
         &self.cache
     }
 
-    /// Serves `keys`, setting a bit of `missed` for each miss.
+    /// Serves `keys`, the next requests of the trace, setting a bit of `missed` for each miss.
     pub(super) fn replay(&mut self, keys: &[Key], missed: &mut [u64]) -> Result<()> {
         self.cache.evicted.clear();
-        self.engine.replay(keys, &mut self.cache, missed);
-        match self.cache.illegal_victim {
-            None => Ok(()),
-            Some(key) => Err(Error::IllegalEviction {
-                policy: self.label.clone(),
-                position: self.cache.time - self.initial_keys,
-                key,
-            }),
+        if self.clock.is_none() {
+            self.policy.replay(keys, &mut self.cache, missed);
+            return self.illegal_eviction();
         }
-    }
-}
-
-/// The loop, compiled once for each policy so that only whole strides are dispatched dynamically.
-pub(super) trait Engine {
-    fn replay(&mut self, keys: &[Key], cache: &mut Cache, missed: &mut [u64]);
-}
-
-impl<P: Policy> Engine for P {
-    fn replay(&mut self, keys: &[Key], cache: &mut Cache, missed: &mut [u64]) {
-        for (index, (&key, time)) in keys.iter().zip(cache.time + 1..).enumerate() {
+        for (index, &key) in keys.iter().enumerate() {
             if let Some(&coming) = keys.get(index + LOOKAHEAD) {
                 self.prefetch(coming);
             }
-            if cache.contains(key) {
-                self.hit(key, cache);
-            } else {
-                missed[index / 64] |= 1 << (index % 64);
-                load(self, key, cache);
-                if !cache.may_decline && !cache.contains(key) {
-                    cache.illegal_victim.get_or_insert(key);
-                }
-            }
-            cache.time = time;
-            if cache.illegal_victim.is_some() {
-                return;
-            }
+            self.follow_clock();
+            missed[index / 64] |= u64::from(!self.serve(key)) << (index % 64);
         }
+        self.illegal_eviction()
+    }
+
+    /// Sets the clock to the time of the trace's next request. Past the last one it stands still.
+    fn follow_clock(&mut self) {
+        let index = self.cache.time.saturating_sub(self.initial_keys) as usize;
+        if let Some(&now) = self.clock.as_ref().and_then(|trace| trace.times()?.get(index)) {
+            self.set_now(now);
+        }
+    }
+
+    fn illegal_eviction(&self) -> Result<()> {
+        let Some(key) = self.cache.illegal_victim else { return Ok(()) };
+        let position = self.cache.time.saturating_sub(self.initial_keys);
+        Err(Error::IllegalEviction { policy: self.label.clone(), position, key })
     }
 }
 
-#[inline(always)]
-fn load(policy: &mut impl Policy, key: Key, cache: &mut Cache) {
-    let weight = cache.weight(key);
-    if weight > cache.capacity() || !policy.admit(key, cache) {
-        return;
+/// The steps of a cache model that runs its own loop.
+///
+/// An offline policy takes the n-th key served to be the n-th request of its context's trace.
+impl Simulator {
+    /// Serves a read or a store, and returns whether the key was resident.
+    #[inline]
+    pub(crate) fn serve(&mut self, key: Key) -> bool {
+        self.policy.serve(key, &mut self.cache)
     }
-    while weight > cache.capacity() - cache.used() {
-        let victim = policy.evict(key, cache);
-        if victim == key {
-            return;
-        }
-        cache.remove(victim);
-        if cache.illegal_victim.is_some() {
-            return;
+
+    /// Frees the room of a key that expired or was deleted. It has no effect unless the key is resident.
+    #[inline]
+    #[allow(dead_code)]
+    pub(crate) fn forget(&mut self, key: Key) {
+        if self.cache.contains(key) {
+            self.cache.release(key);
+            self.policy.as_policy().forget(key, &mut self.cache);
         }
     }
-    cache.add(key, weight);
-    policy.insert(key, cache);
+
+    /// Hints that `key` will be served soon.
+    #[inline]
+    pub(crate) fn prefetch(&mut self, key: Key) {
+        self.policy.as_policy().prefetch(key);
+    }
+
+    /// Sets what [`Cache::now`] returns.
+    #[inline]
+    pub(crate) fn set_now(&mut self, nanoseconds: i64) {
+        self.cache.now = nanoseconds;
+    }
+
+    /// Reports an illegal eviction, and clears the list of victims. Call it once a stride.
+    #[allow(dead_code)]
+    pub(crate) fn check(&mut self) -> Result<()> {
+        self.cache.evicted.clear();
+        self.illegal_eviction()
+    }
 }

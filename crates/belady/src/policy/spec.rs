@@ -4,8 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::simulator::Engine;
-use super::{Context, Policy, PolicyInfo, Simulator, policies};
+use super::parameter::Values;
+use super::serving::CompiledPolicy;
+use super::{Context, Policy, PolicyInfo, Simulator, builtin, policies};
 use crate::error::invalid;
 use crate::progress::STRIDE;
 use crate::{Error, Key, Misses, Progress, Result, Trace};
@@ -18,18 +19,20 @@ pub struct PolicySpec {
     source: Source,
     declines: bool,
     random: bool,
+    forgets: bool,
+    needs_clock: bool,
     /// False if it only came with `all` or the defaults, so that being unable to run is no error.
     pub(crate) named: bool,
 }
 
 #[derive(Clone)]
 enum Source {
-    BuiltIn(&'static PolicyInfo, Vec<f64>),
-    Custom(Arc<MakeEngine>),
+    BuiltIn(&'static PolicyInfo, Values),
+    Custom(Arc<MakePolicy>),
     BlackBox(Arc<MakeBlackBox>),
 }
 
-type MakeEngine = dyn Fn(&Context) -> Box<dyn Engine> + Send + Sync;
+type MakePolicy = dyn Fn(&Context) -> Box<dyn CompiledPolicy> + Send + Sync;
 
 type MakeBlackBox = dyn Fn(&Context) -> Box<dyn FnMut(Key) -> bool> + Send + Sync;
 
@@ -55,12 +58,21 @@ impl PolicySpec {
     /// OPT as a policy, to follow it step by step. Of the residents that are never used again,
     /// it evicts the one whose last use is oldest.
     pub fn opt(bypass: bool) -> Self {
-        let info = if bypass { &super::farthest::OPT_WITH_BYPASS } else { &super::farthest::OPT };
-        Self::built_in(info, Vec::new())
+        let info = if bypass { &builtin::OPT_WITH_BYPASS } else { &builtin::OPT };
+        Self::built_in(info, Values::defaults(info.parameters))
     }
 
     fn from_source(name: &str, source: Source) -> Self {
-        Self { name: name.into(), label: name.into(), source, declines: false, random: false, named: true }
+        Self {
+            name: name.into(),
+            label: name.into(),
+            source,
+            declines: false,
+            random: false,
+            forgets: false,
+            needs_clock: false,
+            named: true,
+        }
     }
 
     /// Declares that the policy may leave a missed key out, so it is rated against OPT with bypass.
@@ -77,12 +89,26 @@ impl PolicySpec {
         self
     }
 
+    /// Declares that the policy implements [`Policy::forget`], so it can run where keys expire or are deleted.
+    #[must_use]
+    pub fn forgetting(mut self) -> Self {
+        self.forgets = true;
+        self
+    }
+
+    /// Declares that the policy reads [`Cache::now`](super::Cache::now), so it runs only on traces with times.
+    #[must_use]
+    pub fn with_clock(mut self) -> Self {
+        self.needs_clock = true;
+        self
+    }
+
     /// The policies that run when none is named.
     pub(crate) fn defaults() -> Vec<Self> {
         Self::unnamed(|info| info.default)
     }
 
-    /// What joins them in bytes, where a policy that weighs sizes often saves far more than any of them.
+    /// The further default for sizes in bytes, where a policy that weighs sizes often saves far more than the others.
     pub(crate) fn default_in_bytes() -> Vec<Self> {
         Self::unnamed(|info| info.name == "gdsf")
     }
@@ -110,18 +136,20 @@ impl PolicySpec {
 
     fn unnamed(wanted: impl Fn(&PolicyInfo) -> bool) -> Vec<Self> {
         let chosen = policies().iter().filter(|info| wanted(info));
-        chosen.map(|info| Self { named: false, ..Self::built_in(info, default_values(info)) }).collect()
+        chosen.map(|info| Self { named: false, ..Self::built_in(info, Values::defaults(info.parameters)) }).collect()
     }
 
-    fn built_in(info: &'static PolicyInfo, values: Vec<f64>) -> Self {
-        let mut label = info.name.to_owned();
-        for (parameter, value) in info.parameters.iter().zip(&values) {
-            if *value != parameter.default {
-                label += &format!(":{}={value}", parameter.name);
-            }
+    fn built_in(info: &'static PolicyInfo, values: Values) -> Self {
+        Self {
+            name: info.name.into(),
+            label: format!("{}{}", info.name, values.label_suffix()),
+            source: Source::BuiltIn(info, values),
+            declines: info.declines,
+            random: info.random,
+            forgets: true,
+            needs_clock: info.needs_clock,
+            named: true,
         }
-        let (name, source) = (info.name.into(), Source::BuiltIn(info, values));
-        Self { name, label, source, declines: info.declines, random: info.random, named: true }
     }
 
     /// The policy's name, without parameters.
@@ -137,9 +165,7 @@ impl PolicySpec {
     /// Every parameter and its value.
     pub fn parameters(&self) -> Vec<(&'static str, f64)> {
         match &self.source {
-            Source::BuiltIn(info, values) => {
-                info.parameters.iter().map(|parameter| parameter.name).zip(values.clone()).collect()
-            }
+            Source::BuiltIn(_, values) => values.named().collect(),
             _ => Vec::new(),
         }
     }
@@ -154,6 +180,16 @@ impl PolicySpec {
         self.random
     }
 
+    /// Whether it can drop a key that expired or was deleted. Every built-in policy can.
+    pub fn forgets(&self) -> bool {
+        self.forgets
+    }
+
+    /// Whether it reads the time of each request.
+    pub fn needs_clock(&self) -> bool {
+        self.needs_clock
+    }
+
     /// Whether it looks at the future.
     pub fn is_offline(&self) -> bool {
         matches!(self.source, Source::BuiltIn(info, _) if info.offline)
@@ -162,13 +198,17 @@ impl PolicySpec {
     /// A fresh cache under this policy, to serve a request at a time.
     pub fn start(&self, context: &Context) -> Result<Simulator> {
         crate::trace::check_room(0, context.capacity())?;
-        let engine = match &self.source {
+        let has_times = context.trace().is_some_and(|trace| trace.times().is_some());
+        let policy = match &self.source {
+            _ if self.needs_clock && !has_times => {
+                Err("it needs the time of each request; give the requests a second with `rate`".into())
+            }
             Source::BuiltIn(info, values) => (info.build)(context, values),
             Source::Custom(make) => Ok(make(context)),
             Source::BlackBox(_) => Err("it shows only its hits, not its evictions".into()),
         };
-        let engine = engine.map_err(|reason| Error::CannotRun { policy: self.label.clone(), reason })?;
-        Simulator::new(self.label.clone(), engine, self.declines, context)
+        let policy = policy.map_err(|reason| Error::CannotRun { policy: self.label.clone(), reason })?;
+        Simulator::new(self, policy, context)
     }
 
     /// Replays the context's whole trace, advancing `progress` by one step a request.
@@ -217,32 +257,10 @@ impl FromStr for PolicySpec {
             let known: Vec<&str> = policies().iter().map(|info| info.name).collect();
             return Err(invalid!("unknown policy {name:?}; choose from opt, {}", known.join(", ")));
         };
-        let mut values = default_values(info);
+        let mut values = Values::defaults(info.parameters);
         for setting in parts {
-            let (index, value) = parse_setting(info, setting)?;
-            values[index] = value;
+            values.set(info.name, setting)?;
         }
         Ok(Self::built_in(info, values))
     }
-}
-
-fn default_values(info: &PolicyInfo) -> Vec<f64> {
-    info.parameters.iter().map(|parameter| parameter.default).collect()
-}
-
-fn parse_setting(info: &PolicyInfo, setting: &str) -> Result<(usize, f64)> {
-    let (name, text) = setting.split_once('=').unwrap_or((setting, ""));
-    let Some(index) = info.parameters.iter().position(|parameter| parameter.name == name.trim()) else {
-        let known: Vec<&str> = info.parameters.iter().map(|parameter| parameter.name).collect();
-        let known = if known.is_empty() { "none".into() } else { known.join(", ") };
-        return Err(invalid!("{} has no parameter {name:?}; it takes {known}", info.name));
-    };
-    let parameter = &info.parameters[index];
-    let allowed =
-        |value: &f64| (parameter.min..=parameter.max).contains(value) && (!parameter.integer || value.fract() == 0.0);
-    let value = text.trim().parse().ok().filter(allowed).ok_or_else(|| {
-        let kind = if parameter.integer { "a whole number" } else { "a number" };
-        invalid!("{}:{name} is {text:?}; expected {kind} from {} to {}", info.name, parameter.min, parameter.max)
-    })?;
-    Ok((index, value))
 }

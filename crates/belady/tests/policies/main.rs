@@ -2,53 +2,17 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod helpers;
 mod plain;
-
-use std::collections::HashSet;
+mod research;
 
 use belady::opt::Opt;
-use belady::policy::{Cache, Context, Policy, PolicySpec, policies};
+use belady::policy::{Cache, Context, Policy, PolicySpec};
 use belady::{Capacity, Error, Key, Trace, workload};
 use common::{case, flags, registry, run, seeded, skewed, textbook_opt, trace_of};
+use helpers::{audit, misses, spec, variants};
 use proptest::collection::vec;
 use proptest::prelude::*;
-
-fn spec(text: &str) -> PolicySpec {
-    text.parse().unwrap()
-}
-
-fn misses(policy: &str, trace: &Trace, size: u64) -> u64 {
-    run(&spec(policy), trace, Capacity::objects(size), 0).unwrap().count()
-}
-
-/// Each policy as it is, and with each parameter at either end of its range.
-fn variants() -> Vec<PolicySpec> {
-    let ends = policies().iter().flat_map(|info| {
-        info.parameters
-            .iter()
-            .flat_map(|one| [one.min, one.max].map(|end| spec(&format!("{}:{}={end}", info.name, one.name))))
-    });
-    registry().chain(ends).collect()
-}
-
-/// Follows a policy's steps in a set of its own, and returns whether each request missed.
-fn audit(policy: &PolicySpec, trace: &Trace, capacity: Capacity) -> Option<Vec<bool>> {
-    let mut simulator = match policy.start(&Context::new(trace, capacity).unwrap().with_seed(9)) {
-        Err(Error::CannotRun { .. }) if policy.name() == "plru" => return None,
-        started => started.unwrap(),
-    };
-    let mut resident: HashSet<Key> = trace.initial().iter().copied().collect();
-    let serve = |&key: &Key| {
-        let step = simulator.request(key).unwrap();
-        assert_eq!(step.hit, resident.contains(&key), "{policy:?}");
-        assert!(step.evicted.iter().all(|victim| resident.remove(victim)), "{policy:?}");
-        resident.extend(step.loaded.then_some(key));
-        let used: u64 = resident.iter().map(|&key| trace.sizes().map_or(1, |sizes| sizes[key as usize])).sum();
-        assert!(used <= capacity.size, "{policy:?}");
-        !step.hit
-    };
-    Some(trace.requests().iter().map(serve).collect())
-}
 
 proptest! {
     #![proptest_config(seeded(300))]
@@ -80,6 +44,9 @@ proptest! {
         let trace = trace_of(&keys, &[]);
         for policy in registry().filter(|policy| !policy.is_random() && !policy.is_offline()) {
             let size = if policy.name() == "plru" { size.next_power_of_two() } else { size };
+            if research::NAMES.contains(&policy.name()) {
+                continue;
+            }
             prop_assert!(plain::model(policy.name(), 32, 1).is_some(), "{:?} needs a plain model", policy);
             let Some(mut hits) = plain::model(policy.name(), size, trace.key_count()) else { continue };
             let expected: Vec<bool> = trace.requests().iter().map(|&key| !hits(key)).collect();

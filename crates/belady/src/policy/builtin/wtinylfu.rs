@@ -7,14 +7,14 @@ use crate::policy::context::share_of;
 use crate::policy::parts::{Queues, Sketch};
 use crate::policy::{Cache, Context, Parameter, Policy, PolicyInfo};
 
+const WINDOW_SHARE: Parameter = Parameter::share("window", "the window's share", 0.01);
+const PROTECTED_SHARE: Parameter = Parameter::share("protected", "the share of the main cache for keys hit there", 0.8);
+
 pub(super) const INFO: PolicyInfo = PolicyInfo {
-    parameters: &[
-        Parameter::share("window", "the window's share", 0.01),
-        Parameter::share("protected", "the share of the main cache for keys hit there", 0.8),
-    ],
+    parameters: &[WINDOW_SHARE, PROTECTED_SHARE],
     default: true,
     ..PolicyInfo::new("wtinylfu", "An LRU window, then admission by estimated frequency", |context, values| {
-        Ok(Box::new(WTinyLfu::new(context, values[0], values[1])))
+        Ok(Box::new(WTinyLfu::new(context, values.get(&WINDOW_SHARE), values.get(&PROTECTED_SHARE))))
     })
 };
 

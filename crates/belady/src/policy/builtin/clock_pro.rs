@@ -36,7 +36,7 @@ struct ClockPro {
 }
 
 impl ClockPro {
-    fn forget(&mut self, key: Key, cache: &Cache) {
+    fn drop_page(&mut self, key: Key, cache: &Cache) {
         self.ring.remove(key);
         self.kinds.remove(key, cache);
     }
@@ -60,7 +60,7 @@ impl ClockPro {
             self.cold_target = self.cold_target.saturating_sub(cache.weight(key)).max(1);
         }
         if self.kinds.place(key) == Some(GHOSTS) {
-            self.forget(key, cache);
+            self.drop_page(key, cache);
         }
     }
 
@@ -89,7 +89,7 @@ impl Policy for ClockPro {
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
         self.came_back = self.pass_test(key, cache);
         if self.came_back {
-            self.forget(key, cache);
+            self.drop_page(key, cache);
             self.limit_hot_pages(cache);
         }
         true
@@ -104,7 +104,7 @@ impl Policy for ClockPro {
             if !std::mem::take(&mut self.referenced[key as usize]) {
                 match self.tests.place(key) {
                     Some(_) => self.kinds.push(GHOSTS, key, cache),
-                    None => self.forget(key, cache),
+                    None => self.drop_page(key, cache),
                 }
                 return key;
             }

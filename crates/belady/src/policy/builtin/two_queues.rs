@@ -5,16 +5,17 @@ use crate::Key;
 use crate::policy::parts::Queues;
 use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
 
+const IN_SHARE: Parameter = Parameter::share("in", "the share for new keys", 0.25);
+const OUT_SHARE: Parameter =
+    Parameter { max: 100.0, ..Parameter::share("out", "the ghosts, as a share of the size", 0.5) };
+
 pub(super) const INFO: PolicyInfo = PolicyInfo {
-    parameters: &[
-        Parameter::share("in", "the share for new keys", 0.25),
-        Parameter { max: 100.0, ..Parameter::share("out", "the ghosts, as a share of the size", 0.5) },
-    ],
+    parameters: &[IN_SHARE, OUT_SHARE],
     ..PolicyInfo::new("2q", "A FIFO for new keys, and an LRU list for those that come back", |context, values| {
         Ok(Box::new(TwoQueues {
             queues: Queues::new(context.key_count()),
-            in_target: context.share(values[0]),
-            out_limit: context.share(values[1]),
+            in_target: context.share(values.get(&IN_SHARE)),
+            out_limit: context.share(values.get(&OUT_SHARE)),
             came_back: false,
         }))
     })

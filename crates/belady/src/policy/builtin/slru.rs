@@ -7,10 +7,12 @@ use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
 
 const MAX_SEGMENTS: usize = 16;
 
+const SEGMENTS: Parameter = Parameter::count("segments", "the number of segments", 4, MAX_SEGMENTS);
+
 pub(super) const INFO: PolicyInfo = PolicyInfo {
-    parameters: &[Parameter::count("segments", "the number of segments", 4, MAX_SEGMENTS)],
+    parameters: &[SEGMENTS],
     ..PolicyInfo::new("slru", "LRU segments; each hit lifts a key one higher", |context, values| {
-        let segments = context.capacity().min(values[0] as u64);
+        let segments = context.capacity().min(values.get(&SEGMENTS) as u64);
         let limit = context.capacity() / segments;
         Ok(Box::new(Slru { queues: Queues::new(context.key_count()), segments: segments as usize, limit }))
     })

@@ -5,10 +5,12 @@ use crate::policy::parts::Ranking;
 use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
 use crate::{Key, memory};
 
+const DEPTH: Parameter = Parameter::count("k", "the requests remembered", 2, 16);
+
 pub(super) const INFO: PolicyInfo = PolicyInfo {
-    parameters: &[Parameter::count("k", "the requests remembered", 2, 16)],
+    parameters: &[DEPTH],
     ..PolicyInfo::new("lru-k", "Evicts the key whose K-th latest request is oldest", |context, values| {
-        let (keys, depth) = (context.key_count(), values[0] as usize);
+        let (keys, depth) = (context.key_count(), values.get(&DEPTH) as usize);
         Ok(Box::new(LruK { ranking: Ranking::new(keys), history: memory::zeroed(keys * depth), depth }))
     })
 };

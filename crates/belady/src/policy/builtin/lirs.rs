@@ -6,11 +6,13 @@ use crate::Key;
 use crate::policy::parts::{Lists, Queues};
 use crate::policy::{Cache, Context, Parameter, Policy, PolicyInfo};
 
+const HIR_SHARE: Parameter = Parameter::share("hir", "the share for keys on trial", 0.01);
+
 pub(super) const INFO: PolicyInfo = PolicyInfo {
-    parameters: &[Parameter::share("hir", "the share for keys on trial", 0.01)],
+    parameters: &[HIR_SHARE],
     default: true,
     ..PolicyInfo::new("lirs", "Keeps the keys whose last two requests were closest", |context, values| {
-        Ok(Box::new(Lirs::new(context, values[0])))
+        Ok(Box::new(Lirs::new(context, values.get(&HIR_SHARE))))
     })
 };
 

@@ -7,20 +7,22 @@ use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
 
 const MAX_HITS: u8 = 3;
 
+const SMALL_SHARE: Parameter = Parameter::share("small", "the small queue's share", 0.1);
+const GHOST_SHARE: Parameter =
+    Parameter { max: 100.0, ..Parameter::share("ghost", "the ghosts, as a share of the size", 0.9) };
+const THRESHOLD: Parameter =
+    Parameter::count("threshold", "the hits that move a key to the main queue", 2, MAX_HITS as usize);
+
 pub(super) const INFO: PolicyInfo = PolicyInfo {
-    parameters: &[
-        Parameter::share("small", "the small queue's share", 0.1),
-        Parameter { max: 100.0, ..Parameter::share("ghost", "the ghosts, as a share of the size", 0.9) },
-        Parameter::count("threshold", "the hits that move a key to the main queue", 2, MAX_HITS as usize),
-    ],
+    parameters: &[SMALL_SHARE, GHOST_SHARE, THRESHOLD],
     default: true,
     ..PolicyInfo::new("s3fifo", "A small FIFO filters new keys before a main FIFO", |context, values| {
         Ok(Box::new(S3Fifo {
             queues: Queues::new(context.key_count()),
             hits: vec![0; context.key_count()],
-            small_target: context.share(values[0]),
-            ghost_limit: context.share(values[1]),
-            threshold: values[2] as u8,
+            small_target: context.share(values.get(&SMALL_SHARE)),
+            ghost_limit: context.share(values.get(&GHOST_SHARE)),
+            threshold: values.get(&THRESHOLD) as u8,
             came_back: false,
             has_evicted: false,
         }))

@@ -25,7 +25,7 @@ impl Plru {
             return Err("its ways hold equal objects, so give the size in objects".into());
         }
         if !context.capacity().is_power_of_two() {
-            return Err("it needs a power of two as the size, or as --ways".into());
+            return Err("it needs a power of two as the size, or as `ways`".into());
         }
         // A cache that holds every key never evicts, so its tree need not be larger than that.
         let ways = context.capacity().min(context.key_count().next_power_of_two() as u64) as usize;

@@ -17,9 +17,9 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
     )
 };
 
-pub(super) static OPT: PolicyInfo = PolicyInfo { name: "opt", ..INFO };
+pub(in crate::policy) static OPT: PolicyInfo = PolicyInfo { name: "opt", ..INFO };
 
-pub(super) static OPT_WITH_BYPASS: PolicyInfo =
+pub(in crate::policy) static OPT_WITH_BYPASS: PolicyInfo =
     PolicyInfo { name: "opt", declines: true, build: |context, _| Ok(Box::new(Farthest::new(context, true)?)), ..INFO };
 
 struct Farthest {

@@ -5,8 +5,10 @@ use crate::policy::parts::{Future, Pool};
 use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
 use crate::{Key, memory};
 
+const SAMPLES: Parameter = Parameter::count("samples", "the residents drawn for each eviction", 128, 65_536);
+
 pub(super) const INFO: PolicyInfo = PolicyInfo {
-    parameters: &[Parameter::count("samples", "the residents drawn for each eviction", 128, 65_536)],
+    parameters: &[SAMPLES],
     offline: true,
     random: true,
     ..PolicyInfo::new("belady-size", "Offline heuristic: evicts the largest size times distance", |context, values| {
@@ -15,7 +17,7 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
             awaited: Pool::new(context),
             next_uses: memory::zeroed(context.key_count()),
             finished: Vec::new(),
-            samples: values[0] as usize,
+            samples: values.get(&SAMPLES) as usize,
             drawn: Vec::new(),
         }))
     })

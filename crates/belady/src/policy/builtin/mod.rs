@@ -1,0 +1,59 @@
+//! The built-in policies. To add one, write a file with an `INFO`, and list it here.
+
+mod arc;
+mod belady_size;
+mod car;
+mod clock;
+mod clock_pro;
+mod farthest;
+mod fifo;
+mod gdsf;
+mod lfu;
+mod lfuda;
+mod lirs;
+mod lru;
+mod lru_k;
+mod marker;
+mod mru;
+mod plru;
+mod random;
+mod research;
+mod s3fifo;
+mod sieve;
+mod slru;
+mod two_queues;
+mod wtinylfu;
+
+pub(super) use farthest::{OPT, OPT_WITH_BYPASS};
+
+use super::PolicyInfo;
+
+/// Every policy, in the order in which users see them.
+pub(super) fn list() -> Vec<PolicyInfo> {
+    let mut policies = vec![
+        lru::INFO,
+        fifo::INFO,
+        clock::INFO,
+        lfu::INFO,
+        arc::INFO,
+        lirs::INFO,
+        two_queues::INFO,
+        slru::INFO,
+        sieve::INFO,
+        s3fifo::INFO,
+        wtinylfu::INFO,
+        lru_k::INFO,
+        gdsf::INFO,
+        lfuda::INFO,
+        car::INFO,
+        clock_pro::INFO,
+        mru::INFO,
+        random::INFO,
+        marker::INFO,
+        plru::INFO,
+        farthest::INFO,
+        belady_size::INFO,
+    ];
+    policies.extend(research::list());
+    policies
+}

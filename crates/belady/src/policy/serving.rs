@@ -1,0 +1,85 @@
+//! The one find, evict, insert loop that every policy runs in.
+
+use super::{Cache, Policy};
+use crate::Key;
+
+/// Requests between a key's prefetch and its use.
+pub(super) const LOOKAHEAD: usize = 12;
+
+/// A policy with the loop compiled around it, so that a whole stride of requests costs one dynamic call.
+pub(super) trait CompiledPolicy {
+    /// Serves `keys`, setting a bit of `missed` for each miss. Stops at an illegal eviction.
+    fn replay(&mut self, keys: &[Key], cache: &mut Cache, missed: &mut [u64]);
+
+    /// Serves one key, and returns whether it hit.
+    fn serve(&mut self, key: Key, cache: &mut Cache) -> bool;
+
+    fn as_policy(&mut self) -> &mut dyn Policy;
+}
+
+impl<P: Policy> CompiledPolicy for P {
+    fn replay(&mut self, keys: &[Key], cache: &mut Cache, missed: &mut [u64]) {
+        for (index, (&key, time)) in keys.iter().zip(cache.time + 1..).enumerate() {
+            if let Some(&coming) = keys.get(index + LOOKAHEAD) {
+                self.prefetch(coming);
+            }
+            if cache.contains(key) {
+                self.hit(key, cache);
+            } else {
+                missed[index / 64] |= 1 << (index % 64);
+                miss(self, key, cache);
+            }
+            cache.time = time;
+            if cache.illegal_victim.is_some() {
+                return;
+            }
+        }
+    }
+
+    fn serve(&mut self, key: Key, cache: &mut Cache) -> bool {
+        let hit = cache.contains(key);
+        // After an illegal eviction the clock stands still, so that the error names the right request.
+        if cache.illegal_victim.is_some() {
+            return hit;
+        }
+        if hit {
+            self.hit(key, cache);
+        } else {
+            miss(self, key, cache);
+        }
+        cache.time += 1;
+        hit
+    }
+
+    fn as_policy(&mut self) -> &mut dyn Policy {
+        self
+    }
+}
+
+#[inline(always)]
+fn miss(policy: &mut impl Policy, key: Key, cache: &mut Cache) {
+    load(policy, key, cache);
+    if !cache.may_decline && !cache.contains(key) {
+        cache.illegal_victim.get_or_insert(key);
+    }
+}
+
+#[inline(always)]
+fn load(policy: &mut impl Policy, key: Key, cache: &mut Cache) {
+    let weight = cache.weight(key);
+    if weight > cache.capacity() || !policy.admit(key, cache) {
+        return;
+    }
+    while weight > cache.capacity() - cache.used() {
+        let victim = policy.evict(key, cache);
+        if victim == key {
+            return;
+        }
+        cache.remove(victim);
+        if cache.illegal_victim.is_some() {
+            return;
+        }
+    }
+    cache.add(key, weight);
+    policy.insert(key, cache);
+}
