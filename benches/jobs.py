@@ -1,0 +1,110 @@
+"""The jobs of the benchmark, in groups that can be run alone."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from peer import CLASSES
+
+Arguments = Sequence[str | Path]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A command of ours, and the peer's runs that it is set against."""
+
+    name: str
+    command: Arguments
+    peer_policies: Sequence[str] = ("opt",)
+    # Reads our miss count for each policy from the output.
+    counts: Callable[[str], dict[str, int]] = lambda _: {}
+    cpu_time: bool = False
+    # Whether the output is JSON that gives the `seconds` of the part that counts.
+    times_itself: bool = False
+
+
+@dataclass(frozen=True)
+class Setup:
+    """One build of belady, and what it is run on."""
+
+    belady: Path
+    source: Path
+    raw: Path
+    converted: Path
+    size: int
+    scratch: Path
+
+    def compare_counts(self, output: str) -> dict[str, int]:
+        return {row["policy"]: row["misses"] for row in json.loads(output)["results"] if row["size"] == self.size}
+
+    def compare(self, trace: Path, policies: str) -> Arguments:
+        return [self.belady, "compare", trace, "-p", policies, "-s", str(self.size), "--output", "json"]
+
+
+def main_job(setup: Setup) -> Iterator[Job]:
+    for name, trace in (("oracleGeneral", setup.converted), ("the raw file", setup.raw)):
+        yield Job(f"`compare -p opt` from {name}", setup.compare(trace, "opt"), counts=setup.compare_counts)
+
+
+def curves(setup: Setup) -> Iterator[Job]:
+    def counts(output: str) -> dict[str, int]:
+        header, *rows = output.splitlines()
+        return {header.removeprefix("size,").removesuffix("_misses"): int(rows[: setup.size][-1].split(",")[1])}
+
+    for policy in ("opt", "lru"):
+        command: Arguments = [setup.belady, "curve", setup.converted, "-p", policy, "--output", "csv"]
+        yield Job(f"`curve -p {policy}`, every size", command, [policy], counts)
+
+
+def five_policies(setup: Setup) -> Iterator[Job]:
+    five = "lru,arc,s3fifo,sieve,lirs"
+    command = setup.compare(setup.converted, five)
+    yield Job(f"`compare -p {five}`, CPU time", command, five.split(","), setup.compare_counts, cpu_time=True)
+
+
+def each_policy(setup: Setup) -> Iterator[Job]:
+    for policy in list(CLASSES)[1:]:
+        command = setup.compare(setup.converted, policy)
+        yield Job(f"`compare -p {policy}`", command, [policy], setup.compare_counts)
+
+
+def proofs(setup: Setup) -> Iterator[Job]:
+    cache: Arguments = [setup.converted, "-s", str(setup.size)]
+    rows, cuts = setup.scratch / "schedule.csv", setup.scratch / "certificate.json"
+    yield Job("`schedule --certificate`", [setup.belady, "schedule", *cache, "-o", rows, "--certificate", cuts])
+    command: Arguments = [setup.belady, "verify", *cache, "--schedule", rows, "--certificate", cuts, "--output", "json"]
+    yield Job("`verify` of both", command, counts=lambda output: {"opt": json.loads(output)["certificate"]["proved"]})
+
+
+def byte_bounds(setup: Setup) -> Iterator[Job]:
+    for share in ("1%", "10%"):
+        command: Arguments = [setup.belady, "compare", setup.converted, "-p", "opt", "--by", "bytes", "-s", share]
+        yield Job(f"The bracket at {share} of the distinct bytes", command)
+
+
+def page(setup: Setup) -> Iterator[Job]:
+    command: Arguments = [setup.belady, "compare", setup.converted, "--html", setup.scratch / "page.html"]
+    yield Job("`compare --html`, all defaults", command, ["opt", "opt", "lru", "lru"])
+
+
+def python_package(setup: Setup) -> Iterator[Job]:
+    package = setup.scratch / "package"
+    subprocess.check_call([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "-t", package, setup.source])
+    script = Path(__file__).with_name("from_numpy.py")
+    command: Arguments = ["env", f"PYTHONPATH={package}", sys.executable, script, setup.converted, str(setup.size)]
+    yield Job("Python: `opt_misses` of a NumPy array", command, counts=setup.compare_counts, times_itself=True)
+
+
+GROUPS: dict[str, Callable[[Setup], Iterator[Job]]] = {
+    "main": main_job,
+    "curve": curves,
+    "five": five_policies,
+    "proofs": proofs,
+    "bytes": byte_bounds,
+    "page": page,
+    "python": python_package,
+    "each": each_policy,
+}
