@@ -3,6 +3,7 @@
 #![no_main]
 
 use belady::Progress;
+use belady_trace::internal::ChunkBytes;
 use belady_trace::{Conversion, Input, Loaded, Reader, SizeChange, Sizes, formats, read_certificate, read_schedule};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

@@ -68,7 +68,8 @@ pub fn opt_misses_of_integers(
         if !opt.covers_all() {
             return Ok(None);
         }
-        let distinct = belady_trace::stream_integers(keys, |keys| progress.advance(0).and_then(|()| opt.push(keys)))?;
+        let distinct =
+            belady_trace::internal::stream_integers(keys, |keys| progress.advance(0).and_then(|()| opt.push(keys)))?;
         Ok(opt.into_comparison(distinct as u64)?.results.first().map(|row| row.misses))
     })
 }

@@ -10,7 +10,7 @@ mod trace;
 use std::ffi::OsString;
 
 use belady_report::table::{self, Align};
-use belady_trace::escape;
+use belady_trace::internal::escape;
 use pyo3::prelude::*;
 
 /// Runs the `belady` command and returns its exit code.

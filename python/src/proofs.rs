@@ -6,7 +6,7 @@ use belady::Key;
 use belady::policy::PolicySpec;
 use belady::proof::{self, Certificate, Move, Rules};
 use belady_report::verify::Judgement;
-use belady_trace::escape::display;
+use belady_trace::internal::escape::display;
 use belady_trace::{Input, read_certificate, read_schedule};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;

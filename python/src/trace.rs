@@ -72,7 +72,7 @@ impl Trace {
     ) -> Result<Self> {
         let mut trace = self.trace.clone();
         if let Some(sizes) = sizes {
-            trace = belady_trace::with_request_sizes(trace, contiguous(&sizes)?)?;
+            trace = belady_trace::internal::with_request_sizes(trace, contiguous(&sizes)?)?;
         }
         if let Some(blocks) = blocks {
             trace = trace.with_blocks(contiguous(&blocks)?.to_vec())?;
@@ -93,7 +93,8 @@ pub fn from_integers<'py>(
     initial: PyReadonlyArray1<u64>,
 ) -> Result<(Trace, Bound<'py, PyArray1<u64>>)> {
     let (keys, initial) = (contiguous(&keys)?, contiguous(&initial)?);
-    let (trace, originals) = run(py, Some(1), |progress| Ok(belady_trace::number_integers(keys, initial, progress)?))?;
+    let (trace, originals) =
+        run(py, Some(1), |progress| Ok(belady_trace::internal::number_integers(keys, initial, progress)?))?;
     Ok((Trace::in_memory(trace), originals.into_pyarray(py)))
 }
 

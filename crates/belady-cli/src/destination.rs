@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use anyhow::{Context, Result, bail};
-use belady_trace::Compressor;
+use belady_trace::internal::Compressor;
 use tempfile::NamedTempFile;
 
 /// Opened before the work starts, so that a bad path is reported at once.

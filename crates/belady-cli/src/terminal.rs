@@ -6,7 +6,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use belady::Progress;
-use belady_trace::escape::display;
+use belady_trace::internal::escape::display;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::destination::{Destination, Written};

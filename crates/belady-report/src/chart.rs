@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use belady::compare::Comparison;
 use belady::curve::Curves;
 use belady::{Capacity, Unit};
-use belady_trace::escape::display;
+use belady_trace::internal::escape::display;
 use serde::Serialize;
 
 use crate::compare::distinct;

@@ -6,7 +6,7 @@ use belady::bounds::Bounds;
 use belady::compare::{Comparison, Row};
 use belady::{Capacity, Unit};
 use belady_trace::Reading;
-use belady_trace::escape::{display, to_cell};
+use belady_trace::internal::escape::{display, to_cell};
 use serde::Serialize;
 use serde_json::Value;
 

@@ -1,7 +1,7 @@
 //! What was understood of a trace.
 
 use belady::Key;
-use belady_trace::escape::display;
+use belady_trace::internal::escape::display;
 use belady_trace::{Loaded, Reading};
 use serde::Serialize;
 

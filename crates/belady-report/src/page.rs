@@ -2,7 +2,7 @@
 
 use belady::Unit;
 use belady::compare::{Breakdown, Comparison, Summary};
-use belady_trace::escape::display;
+use belady_trace::internal::escape::display;
 use belady_trace::{Loaded, Reading};
 use serde_json::{Value, json};
 

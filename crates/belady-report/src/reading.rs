@@ -3,7 +3,7 @@
 use belady::Sampling;
 use belady::compare::TraceCounts;
 use belady_trace::Reading;
-use belady_trace::escape::display;
+use belady_trace::internal::escape::display;
 
 use crate::numbers::{bytes, count, percent};
 

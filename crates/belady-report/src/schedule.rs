@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use belady::Key;
 use belady::proof::Schedule;
 use belady_trace::Loaded;
-use belady_trace::escape::display;
+use belady_trace::internal::escape::display;
 use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 

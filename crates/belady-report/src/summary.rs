@@ -2,7 +2,7 @@
 
 use belady::compare::{Advice, Comparison, Summary};
 use belady::{Capacity, Unit};
-use belady_trace::escape::display;
+use belady_trace::internal::escape::display;
 
 use crate::numbers::{count, counted, size_in_words};
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use belady_trace::escape::to_cell;
+use belady_trace::internal::escape::to_cell;
 use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 
 /// How a column's cells line up.

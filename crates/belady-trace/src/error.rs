@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::escape;
+use crate::text::escape;
 
 /// Why a trace could not be read: the file, the place in it, the cause and the cure.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -10,50 +10,46 @@
 //! assert_eq!(&*loaded.names.get(1), b"b");
 //! # Ok::<(), belady_trace::ReadError>(())
 //! ```
+//!
+//! A [`Reader`] either [loads](Reader::load) a trace or [streams](Reader::stream) it, and gives an
+//! account of what it understood in a [`Reading`]. Messages name a setting in backticks by its builder
+//! method, as in `key_column`, so that each front end can spell it in its own way.
+//!
+//! # How the crate is laid out
+//!
+//! Data flows one way, through a folder for each stage:
+//!
+//! | Folder | Its job |
+//! |---|---|
+//! | `input` | Opens files, undoes compression and encodings, and cuts bytes into chunks of whole records |
+//! | `detect` | Chooses the format from the first records, and afterwards checks that the outcome is plausible |
+//! | `formats` | Parses records, a file for each format, with the pieces in `text` |
+//! | `events` | What every parser produces: a batch of requests and other operations |
+//! | `keys` | Numbers the keys densely, and keeps their names |
+//! | `write` | Writes traces and schedules |
+//!
+//! `reader` drives the stages. Chunks are parsed in parallel and numbered in order, so the result never
+//! depends on the number of threads.
 
-mod batch;
-mod chunks;
-mod collect;
-mod compression;
 mod detect;
-mod encoding;
 mod error;
-#[doc(hidden)]
-pub mod escape;
+mod events;
 mod formats;
-mod head;
-mod layout;
-mod libcachesim;
-mod names;
-mod numbering;
-mod options;
-mod pipeline;
-mod profile;
+mod input;
+#[doc(hidden)]
+pub mod internal;
+mod keys;
 mod reader;
-mod reading;
-mod schedule_file;
-mod session;
-mod source;
-mod table;
-mod tar_member;
 mod text;
 mod write;
 
-#[doc(hidden)]
-pub use compression::Compressor;
 pub use error::{ErrorKind, Place, ReadError};
+pub use events::{Accesses, Ops, SizeChange, Sizes};
 pub use formats::{FormatInfo, formats};
-pub use names::Names;
-#[doc(hidden)]
-pub use numbering::{number_integers, stream_integers, with_request_sizes};
-pub use options::{Accesses, Ops, SizeChange, Sizes};
-#[doc(hidden)]
-pub use reader::split_keys;
-pub use reader::{Loaded, Reader};
-pub use reading::{Reading, TimeSpan};
-pub use schedule_file::{read_certificate, read_schedule, write_schedule};
-pub use source::Input;
-pub use write::Conversion;
+pub use input::Input;
+pub use keys::Names;
+pub use reader::{Loaded, Reader, Reading, TimeSpan};
+pub use write::{Conversion, read_certificate, read_schedule, write_schedule};
 
 /// The longest line, or quoted record, in bytes.
 pub const MAX_LINE_BYTES: usize = 16 << 20;

@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use belady_trace::{Accesses, Input, Loaded, Ops, Reader, SizeChange, split_keys};
+use belady_trace::internal::split_keys;
+use belady_trace::{Accesses, Input, Loaded, Ops, Reader, SizeChange};
 use clap::Args;
 
 use super::{parse_bytes, parse_count};

@@ -73,7 +73,7 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
         console.warn(&reading.warnings);
         (head_start.into_comparison(reading.distinct)?, reading)
     } else {
-        let loaded = console.working(|| reader.load_watched(|keys| head_start.push(keys)))?;
+        let loaded = console.working(|| belady_trace::internal::load_watched(&reader, |keys| head_start.push(keys)))?;
         console.warn(&loaded.reading.warnings);
         let compare = policies.into_iter().fold(Compare::new(&loaded.trace), Compare::policies);
         let compare = args.configure(compare).head_start(head_start).progress(&console.progress);

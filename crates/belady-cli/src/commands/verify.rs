@@ -4,7 +4,7 @@ use anyhow::Result;
 use belady::proof::{Exchanges, reduce};
 use belady_report::json;
 use belady_report::verify::Judgement;
-use belady_trace::escape::display;
+use belady_trace::internal::escape::display;
 use belady_trace::{Input, read_certificate, read_schedule, write_schedule};
 use clap::ArgGroup;
 

@@ -8,7 +8,7 @@ use belady::Key;
 use belady::policy::policies;
 use belady::proof::{Decision, Explanation, Resident};
 use belady_trace::Loaded;
-use belady_trace::escape::display;
+use belady_trace::internal::escape::display;
 use serde::Serialize;
 
 use crate::numbers::{count, counted};

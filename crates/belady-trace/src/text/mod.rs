@@ -1,14 +1,16 @@
 //! The pieces that text formats are parsed with.
 
+pub mod escape;
 mod fields;
-mod grid;
+pub(crate) mod json;
 mod numbers;
 mod records;
+mod regular_rows;
 
 pub(crate) use fields::{Fields, Row, SPACES, UNSPLIT};
-pub(crate) use grid::Grid;
 pub(crate) use numbers::{address, c_number, canonical, decimal, hex, hex_byte, is_numeric, real, whole_real};
 pub(crate) use records::{Records, count_lines, whole_records_len};
+pub(crate) use regular_rows::RegularRows;
 
 /// The words of a line, between runs of blanks.
 pub(crate) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {

@@ -1,0 +1,224 @@
+//! Finds a table's delimiter and header from its first rows.
+
+use super::vocabulary;
+use super::vocabulary::KEY;
+use crate::detect::{Head, Line, Options, at_least_half};
+use crate::text::escape::display;
+use crate::text::{Fields, SPACES, UNSPLIT, is_numeric, is_plain_comment};
+
+/// Tried in this order. Commas come late because they also occur inside numbers and names.
+const DELIMITERS: [u8; 6] = [b'\t', b';', b'|', b',', SPACES, UNSPLIT];
+
+/// The most rows of titles and comments above a header.
+const MAX_PREAMBLE_ROWS: usize = 100;
+
+/// How much of a row is looked at, so that one enormous line costs no more than an ordinary head.
+const MAX_ROW_BYTES: usize = 256 << 10;
+
+/// The first rows, split at one delimiter.
+pub(crate) struct TableSniffer<'a> {
+    pub delimiter: u8,
+    /// The commonest number of fields.
+    pub width: usize,
+    rows: Vec<SampleRow<'a>>,
+    header: Option<Header>,
+    first_data_row: usize,
+    /// Another delimiter that splits a table without a header as evenly.
+    pub rival: Option<u8>,
+}
+
+pub(crate) struct SampleRow<'a> {
+    pub line: Line<'a>,
+    pub fields: Vec<Vec<u8>>,
+}
+
+struct Header {
+    row: usize,
+    names: Vec<String>,
+    /// Whether it has a name that we know for a key, or one that the user gave.
+    names_key: bool,
+}
+
+impl SampleRow<'_> {
+    fn filled(&self) -> usize {
+        self.fields.iter().filter(|field| !field.is_empty()).count()
+    }
+
+    fn is_hashed(&self) -> bool {
+        self.line.text.starts_with(b"#")
+    }
+
+    /// A phrase alone on its row.
+    fn is_title(&self) -> bool {
+        self.filled() == 1 && self.fields[0].contains(&b' ')
+    }
+}
+
+impl<'a> TableSniffer<'a> {
+    pub fn of(head: &Head<'a>, options: &Options) -> Self {
+        // Excel names the delimiter in a first line such as `sep=;`.
+        let declared = head.records(None).first().and_then(|line| match line.text {
+            [b's', b'e', b'p', b'=', delimiter] => Some(*delimiter),
+            _ => None,
+        });
+        let with = |delimiter| Self::with_delimiter(head, options, delimiter, usize::from(declared.is_some()));
+        if let Some(delimiter) = options.delimiter.or(declared) {
+            return with(delimiter);
+        }
+        let mut sniffers: Vec<Self> = DELIMITERS.into_iter().map(with).collect();
+        sniffers.sort_by_key(|sniffer| std::cmp::Reverse(sniffer.merit()));
+        let mut best = sniffers.remove(0);
+        let as_even = |other: &&Self| other.delimiter != SPACES && other.width > 1 && other.merit() == best.merit();
+        best.rival = sniffers.iter().find(as_even).filter(|_| best.header.is_none()).map(|other| other.delimiter);
+        best
+    }
+
+    fn with_delimiter(head: &Head<'a>, options: &Options, delimiter: u8, skipped_rows: usize) -> Self {
+        let mut scratch = Fields::default();
+        let mut split = |line: Line<'a>| {
+            let text = line.text.strip_prefix(b"#").unwrap_or(line.text);
+            let text = &text[..text.len().min(MAX_ROW_BYTES)];
+            let fields = scratch.quoted(text, delimiter).map(|row| row.iter().map(<[u8]>::to_vec).collect());
+            SampleRow { line, fields: fields.unwrap_or_else(|_| vec![text.to_vec()]) }
+        };
+        let lines = head.records(Some(delimiter)).into_iter().skip(skipped_rows);
+        let rows: Vec<SampleRow> = lines.map(&mut split).filter(|row| row.filled() > 0).collect();
+        let mut sniffer =
+            Self { delimiter, width: commonest_width(&rows), rows, header: None, first_data_row: 0, rival: None };
+        let is_preamble = |row: &&SampleRow| {
+            is_plain_comment(row.line.text)
+                || sniffer.width > 1 && (row.is_title() || row.is_hashed() && row.fields.len() != sniffer.width)
+        };
+        sniffer.first_data_row = sniffer.rows.iter().take_while(is_preamble).count();
+        if options.header != Some(false) {
+            sniffer.header = sniffer.header_naming_key(options).or_else(|| sniffer.other_header(options));
+        }
+        sniffer.first_data_row = sniffer.header.as_ref().map_or(sniffer.first_data_row, |header| header.row + 1);
+        sniffer
+    }
+
+    /// A header that names the key; then, a header at all; then the share of rows that split evenly.
+    fn merit(&self) -> (bool, bool, usize, bool) {
+        let even = self.data().iter().filter(|row| row.fields.len() == self.width).count();
+        let percent = if self.width > 1 { even * 100 / self.data().len().max(1) } else { 50 };
+        let names_key = self.header.as_ref().is_some_and(|header| header.names_key);
+        (names_key, self.header.is_some(), percent, self.delimiter == UNSPLIT)
+    }
+
+    fn names_of(&self, row: usize) -> Vec<String> {
+        let name = |field: &Vec<u8>| match str::from_utf8(field) {
+            Ok(text) => display(text.trim().as_bytes()),
+            Err(_) => display(encoding_rs::WINDOWS_1252.decode_without_bom_handling(field).0.as_bytes()),
+        };
+        self.rows[row].fields.iter().map(name).collect()
+    }
+
+    fn header_naming_key(&self, options: &Options) -> Option<Header> {
+        let given: Vec<String> = options.columns.all().map(|name| vocabulary::normalise(name)).collect();
+        let is_key = |name: &String| {
+            vocabulary::is_in(name, KEY) || !is_numeric(name.as_bytes()) && given.contains(&vocabulary::normalise(name))
+        };
+        let candidates = (0..self.rows.len().min(MAX_PREAMBLE_ROWS)).filter_map(|row| {
+            let names = self.names_of(row);
+            let key = names.iter().position(is_key)?;
+            self.can_be_header(row, &names, key).then_some(Header { row, names, names_key: true })
+        });
+        candidates.min_by_key(|header| (header.names.len() != self.width, self.rows[header.row].is_hashed()))
+    }
+
+    fn can_be_header(&self, row: usize, names: &[String], key: usize) -> bool {
+        let (above, this, below) = (&self.rows[..row], &self.rows[row], &self.rows[row + 1..]);
+        let has_numbers = (0..names.len()).any(|column| is_numeric_column(below, column));
+        let all_known = names.iter().all(|name| vocabulary::is_known(name));
+        // Joined files repeat a whole header; a word that recurs among other values is data.
+        let recurs = below.iter().any(|other| {
+            other.fields.get(key) == this.fields.get(key) && (names.len() == 1 || other.fields != this.fields)
+        });
+        let is_above_data = |other: &SampleRow| match names.len() {
+            1 => !other.is_hashed() && (!other.is_title() || at_least_half(below.iter().map(SampleRow::is_title))),
+            width => !has_numbers && !other.is_hashed() && other.fields.len() == width && other.filled() > 1,
+        };
+        let width_suits = match (self.delimiter, names.len()) {
+            (UNSPLIT, _) => true,
+            (_, 1) => self.width == 1 && self.delimiter != SPACES,
+            (SPACES, width) => all_known && !this.is_hashed() || width == self.width && has_numbers,
+            (_, width) => width == self.width || !this.is_hashed() && (self.width > 1 || all_known),
+        };
+        width_suits
+            && (!recurs || has_numbers || all_known && names.len() > 1)
+            && !this.fields.iter().any(|field| is_numeric(field))
+            && !above.iter().any(is_above_data)
+    }
+
+    /// A first row of words over numbers, or one that the user says is there.
+    fn other_header(&self, options: &Options) -> Option<Header> {
+        let forced = options.header == Some(true);
+        let commented = self
+            .first_data_row
+            .checked_sub(1)
+            .filter(|&row| forced && self.rows[row].is_hashed() && self.rows[row].fields.len() == self.width);
+        let row = commented.unwrap_or(self.first_data_row);
+        let (this, below) = (self.rows.get(row)?, &self.rows[row + 1..]);
+        let names = self.names_of(row);
+        let over_numbers = (0..self.width).any(|column| is_numeric_column(below, column));
+        let known = self.delimiter != SPACES && names.iter().any(|name| vocabulary::is_known(name));
+        let looks_like_one = self.width > 1
+            && names.len() == self.width
+            && !this.fields.iter().any(|field| is_numeric(field))
+            && (over_numbers
+                || known && !below.iter().any(|other| other.fields.iter().zip(&this.fields).any(|(a, b)| a == b)));
+        (forced && (self.width > 1 || self.delimiter == UNSPLIT || options.delimiter.is_some()) || looks_like_one)
+            .then_some(Header { row, names, names_key: false })
+    }
+
+    /// The header's row and the names in it.
+    pub fn header(&self) -> Option<(&SampleRow<'a>, &[String])> {
+        self.header.as_ref().map(|header| (&self.rows[header.row], header.names.as_slice()))
+    }
+
+    /// Whether the header has all of these normalised names.
+    pub fn has_columns(&self, wanted: &[&str]) -> bool {
+        let has = |names: &[String], wanted| names.iter().any(|name| vocabulary::normalise(name) == wanted);
+        self.header().is_some_and(|(_, names)| wanted.iter().all(|&wanted| has(names, wanted)))
+    }
+
+    /// The rows above the header or the data.
+    pub fn preamble(&self) -> &[SampleRow<'a>] {
+        &self.rows[..self.first_data_row]
+    }
+
+    pub fn data(&self) -> &[SampleRow<'a>] {
+        &self.rows[self.first_data_row..]
+    }
+
+    /// The sampled values in a column.
+    pub fn column(&self, column: usize) -> impl Iterator<Item = &[u8]> {
+        self.data().iter().filter_map(move |row| row.fields.get(column).map(Vec::as_slice))
+    }
+
+    pub fn is_numeric(&self, column: usize) -> bool {
+        is_numeric_column(self.data(), column)
+    }
+}
+
+fn is_numeric_column(rows: &[SampleRow], column: usize) -> bool {
+    let data = rows.iter().filter(|row| !is_plain_comment(row.line.text));
+    at_least_half(data.map(|row| row.fields.get(column).is_some_and(|field| is_numeric(field))))
+}
+
+fn commonest_width(rows: &[SampleRow]) -> usize {
+    let mut counts = std::collections::BTreeMap::new();
+    for row in rows.iter().filter(|row| !is_plain_comment(row.line.text)) {
+        *counts.entry(row.fields.len()).or_insert(0) += 1;
+    }
+    counts.into_iter().max_by_key(|&(_, count)| count).map_or(1, |(width, _)| width)
+}
+
+pub(crate) fn delimiter_name(delimiter: u8) -> String {
+    match delimiter {
+        b'\t' => "tab".into(),
+        SPACES => "space".into(),
+        UNSPLIT => "none".into(),
+        other => format!("'{}'", display(&[other])),
+    }
+}

@@ -1,0 +1,84 @@
+//! Cuts a stream into chunks of whole records, so that each can be parsed alone.
+
+use std::io::{self, Read};
+
+use super::stream::Stream;
+use crate::MAX_LINE_BYTES;
+use crate::error::{ErrorKind, ReadError, Result};
+use crate::text::whole_records_len;
+
+/// Where one record ends and the next begins.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Framing {
+    /// Lines, with the delimiter if a quoted field may span several.
+    Lines(Option<u8>),
+    /// Records of this many bytes.
+    Fixed(usize),
+}
+
+pub(crate) fn too_long() -> String {
+    format!("the record is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20)
+}
+
+pub(crate) struct Chunks {
+    stream: Stream,
+    framing: Framing,
+    chunk_bytes: usize,
+    /// The start of a record that the last chunk stopped short of.
+    carry: Vec<u8>,
+    ended: bool,
+}
+
+impl Chunks {
+    pub fn new(stream: Stream, framing: Framing, chunk_bytes: usize) -> Self {
+        Self { stream, framing, chunk_bytes, carry: Vec::new(), ended: false }
+    }
+
+    /// The next chunk, read into `buffer`; empty at the end. An error lies at the chunk's start.
+    pub fn next<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        let mut filled = self.carry.len();
+        let mut target = filled + self.chunk_bytes;
+        buffer.resize(buffer.len().max(target), 0);
+        buffer[..filled].copy_from_slice(&self.carry);
+        loop {
+            filled += self.fill(&mut buffer[filled..target])?;
+            let whole = match self.framing {
+                Framing::Fixed(width) => filled - filled % width,
+                Framing::Lines(_) if self.ended => filled,
+                Framing::Lines(quoting) => whole_records_len(&buffer[..filled], quoting),
+            };
+            if whole > 0 || filled == 0 {
+                self.carry.clear();
+                self.carry.extend_from_slice(&buffer[whole..filled]);
+                return Ok(&buffer[..whole]);
+            }
+            match self.framing {
+                Framing::Fixed(width) if self.ended => {
+                    return Err(ReadError::malformed(format!(
+                        "the file is cut off: its last record has {filled} of {width} bytes; \
+                         fetch it again, or check `format`"
+                    )));
+                }
+                _ if filled > MAX_LINE_BYTES + 1 => {
+                    let message = format!("{}; look for a quote left open, or check `format`", too_long());
+                    return Err(ReadError::new(ErrorKind::TooLarge, message));
+                }
+                _ => target = (target * 2).min(MAX_LINE_BYTES + 2),
+            }
+            buffer.resize(buffer.len().max(target), 0);
+        }
+    }
+
+    fn fill(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        let mut filled = 0;
+        while filled < buffer.len() && !self.ended {
+            match self.stream.read(&mut buffer[filled..]) {
+                Ok(0) => self.ended = true,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(filled)
+    }
+}

@@ -1,0 +1,13 @@
+//! From a path to chunks of whole records: files, compression, archives and text encodings.
+
+mod chunks;
+mod compression;
+mod encoding;
+mod source;
+mod stream;
+mod tar_member;
+
+pub(crate) use self::chunks::{Chunks, Framing, too_long};
+pub(crate) use self::encoding::{UTF8_BOM, decode};
+pub use self::source::Input;
+pub(crate) use self::stream::{Stream, peek};

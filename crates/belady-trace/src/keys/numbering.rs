@@ -1,0 +1,299 @@
+//! Numbers objects densely, in the order of their first request.
+
+use belady::internal::memory;
+use belady::internal::memory::set_bits;
+use belady::{Key, Progress, Trace};
+use hashbrown::{HashMap, HashSet};
+
+use super::hash_table::{KeyHashTable, MAX_KEYS, Tag};
+use super::names::{FIRST_VOLUME, NUMBERS, Names, TEXTS};
+use crate::events::SizeChange;
+
+/// Numbers integer keys, several times faster than [`Trace::from_keys`], and returns the original
+/// of each dense key. `initial` is as for [`Trace::from_keys_and_initial`].
+pub fn number_integers(keys: &[u64], initial: &[u64], progress: &Progress) -> belady::Result<(Trace, Vec<u64>)> {
+    belady::internal::check_len(keys.len())?;
+    let (mut numbering, mut requests, mut resident) = (Numbering::new(), Vec::new(), Vec::new());
+    memory::reserve(&mut requests, keys.len());
+    let mut number_into = |words: &[u64], dense: &mut Vec<Key>| {
+        numbering.stream(words, |keys| progress.advance(0).map(|()| dense.extend_from_slice(keys)))
+    };
+    let distinct = number_into(keys, &mut requests)?;
+    number_into(initial, &mut resident)?;
+    let trace = belady::internal::trace_from_numbered(requests, distinct).with_initial(resident)?;
+    let originals = (0..trace.key_count() as Key).filter_map(|key| numbering.names.number(key)).collect();
+    Ok((trace, originals))
+}
+
+/// Numbers integer keys without keeping them, and returns how many are distinct.
+pub fn stream_integers(keys: &[u64], sink: impl FnMut(&[Key]) -> belady::Result<()>) -> belady::Result<usize> {
+    Numbering::new().stream(keys, sink)
+}
+
+/// Gives each key of a trace the first size that is not zero among its requests' `sizes`.
+pub fn with_request_sizes(trace: Trace, sizes: &[u64]) -> belady::Result<Trace> {
+    if sizes.len() != trace.len() {
+        let message = format!("there are {} sizes for {} requests; give one for each", sizes.len(), trace.len());
+        return Err(belady::Error::InvalidArgument(message));
+    }
+    let mut numbering = Numbering::new();
+    numbering.weigh_all(trace.requests(), sizes, SizeChange::First);
+    numbering.sizes.resize(trace.key_count(), 1);
+    trace.with_sizes(numbering.sizes)
+}
+
+/// Requests numbered in one go: enough to keep prefetches in flight, few enough to stay in cache.
+pub(crate) const GROUP: usize = 2048;
+
+/// Look-ups between the prefetch of a slot and that of the name in it, and again until their use.
+const LOOKAHEAD: usize = 12;
+
+const RECENT_BITS: u32 = 14;
+
+pub(crate) struct Numbering {
+    table: KeyHashTable,
+    /// Scratch space.
+    hashes: Vec<u64>,
+    absent_words: Vec<u64>,
+    /// Numbers seen lately and their keys, direct-mapped. It fits the processor's caches, as the table does not.
+    recent: Vec<(u64, Key)>,
+    pub names: Names,
+    volumes: HashMap<Vec<u8>, u32>,
+    /// Keys that took over the name of an earlier one.
+    pub reborn_keys: Vec<Key>,
+    deletions: Option<Deletions>,
+    /// Each key's size, if sizes are read.
+    pub sizes: Vec<u64>,
+    pub resized: HashSet<Key>,
+    /// The requests whose size differed from the one held for their key.
+    pub size_changes: u64,
+    /// The objects that a key became at its other sizes.
+    by_size: HashMap<(Key, u64), Key>,
+}
+
+#[derive(Default)]
+struct Deletions {
+    keys: HashSet<Key>,
+    /// A flush deletes all keys numbered before it, so it only needs to note where the numbers stood.
+    all_below: Key,
+    below_by_prefix: HashMap<Vec<u8>, Key>,
+}
+
+impl Numbering {
+    pub fn new() -> Self {
+        Self {
+            table: KeyHashTable::new(),
+            hashes: Vec::new(),
+            absent_words: Vec::new(),
+            recent: Vec::new(),
+            names: Names::default(),
+            volumes: HashMap::new(),
+            reborn_keys: Vec::new(),
+            deletions: None,
+            sizes: Vec::new(),
+            resized: HashSet::new(),
+            size_changes: 0,
+            by_size: HashMap::new(),
+        }
+    }
+
+    pub fn volume_space(&mut self, volume: &[u8]) -> u32 {
+        if volume.is_empty() {
+            return NUMBERS;
+        }
+        if let Some(&space) = self.volumes.get(volume) {
+            return space;
+        }
+        let space = FIRST_VOLUME + self.volumes.len() as u32;
+        self.volumes.insert(volume.to_vec(), space);
+        self.names.volumes.push(volume.to_vec());
+        space
+    }
+
+    /// Must come before each group of requests. One request makes at most two keys.
+    pub fn make_room(&mut self) -> belady::Result<()> {
+        if self.names.len() > MAX_KEYS {
+            return Err(belady::Error::TooLarge(format!(
+                "there are more than {MAX_KEYS} distinct keys; thin them with `sample`"
+            )));
+        }
+        self.table.reserve(self.names.len() + 2 * GROUP, |key| self.names.tag(key));
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn find<'a>(&self, hash: u64, tag: Tag, text: impl Fn() -> &'a [u8]) -> (usize, Option<Key>) {
+        self.table.find(hash, |key| {
+            if tag.space == TEXTS { self.names.text_of(key) == text() } else { self.names.tag(key) == tag }
+        })
+    }
+
+    /// Numbers `count` requests in order, at most [`GROUP`], and hands each key to `numbered`.
+    /// `text` is only called for keys that are text.
+    #[inline(always)]
+    pub fn number_each<'a>(
+        &mut self,
+        count: usize,
+        tag: impl Fn(usize) -> Tag,
+        text: impl Fn(usize) -> &'a [u8],
+        mut numbered: impl FnMut(&mut Self, usize, Key),
+    ) {
+        let mut hashes = std::mem::take(&mut self.hashes);
+        hashes.clear();
+        hashes.extend((0..count).map(|at| self.table.hash(tag(at))));
+        hashes.iter().take(2 * LOOKAHEAD).for_each(|&hash| self.table.prefetch(hash));
+        for (at, &hash) in hashes.iter().enumerate() {
+            if let Some(&later) = hashes.get(at + 2 * LOOKAHEAD) {
+                self.table.prefetch(later);
+                self.names.prefetch(self.table.likely_key(hashes[at + LOOKAHEAD]), tag(at).space);
+            }
+            let key = self.number(hash, tag(at), || text(at));
+            numbered(self, at, key);
+        }
+        self.hashes = hashes;
+    }
+
+    #[inline(always)]
+    fn number<'a>(&mut self, hash: u64, tag: Tag, text: impl Fn() -> &'a [u8]) -> Key {
+        let (slot, known) = self.find(hash, tag, &text);
+        let key = match known {
+            Some(key) if self.deletions.is_none() || !self.take_deletion(key) => return key,
+            Some(deleted) => self.reborn(deleted),
+            None => self.names.push(tag.space, tag.word, if tag.space == TEXTS { text() } else { b"" }),
+        };
+        self.table.set(slot, hash, key);
+        key
+    }
+
+    /// Numbers at most [`GROUP`] plain numbers, while nothing has been deleted.
+    pub fn number_all(&mut self, words: &[u64], keys: &mut [Key]) {
+        memory::accelerated(
+            #[inline(always)]
+            || self.number_recent_first(words, keys),
+        );
+    }
+
+    #[inline(always)]
+    fn number_recent_first(&mut self, words: &[u64], keys: &mut [Key]) {
+        let place = |word: u64| (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT_BITS)) as usize;
+        if self.recent.is_empty() {
+            // No word may seem to be there: 0 belongs in place 0, and 1 does not.
+            self.recent = vec![(0, 0); 1 << RECENT_BITS];
+            self.recent[0].0 = 1;
+        }
+        // Mark absent keys in a bitmask, then collect them: appending during look-ups stalls the CPU.
+        let mut flags = [0u64; GROUP / 64];
+        let recent = &self.recent[..1 << RECENT_BITS];
+        for ((words, keys), flags) in words.chunks(64).zip(keys.chunks_mut(64)).zip(&mut flags) {
+            *flags = words
+                .iter()
+                .zip(keys)
+                .fold(0u64, |flags, (&word, key)| {
+                    let (recent_word, recent_key) = recent[place(word)];
+                    *key = recent_key;
+                    flags << 1 | u64::from(recent_word != word)
+                })
+                .reverse_bits()
+                >> (64 - words.len());
+        }
+        let absent = || {
+            flags.iter().zip((0..).step_by(64)).flat_map(|(&flags, base)| set_bits(flags).map(move |bit| base + bit))
+        };
+        let (mut absent_words, mut absent_keys) = (std::mem::take(&mut self.absent_words), [0; GROUP]);
+        absent_words.clear();
+        absent().for_each(|index| absent_words.push(words[index]));
+        let tag = |at: usize| Tag { word: absent_words[at], space: NUMBERS };
+        self.number_each(absent_words.len(), tag, |_| b"", |_, at, key| absent_keys[at] = key);
+        absent().enumerate().for_each(|(at, index)| keys[index] = absent_keys[at]);
+        absent_words.iter().zip(absent_keys).for_each(|(&word, key)| self.recent[place(word)] = (word, key));
+        self.absent_words = absent_words;
+    }
+
+    /// Numbers any amount of plain numbers, a group at a time. Returns the number of keys.
+    fn stream(&mut self, words: &[u64], mut sink: impl FnMut(&[Key]) -> belady::Result<()>) -> belady::Result<usize> {
+        let mut keys = [0; GROUP];
+        for words in words.chunks(GROUP) {
+            self.make_room()?;
+            self.number_all(words, &mut keys[..words.len()]);
+            sink(&keys[..words.len()])?;
+        }
+        Ok(self.names.len())
+    }
+
+    pub fn has_deletions(&self) -> bool {
+        self.deletions.is_some()
+    }
+
+    fn reborn(&mut self, key: Key) -> Key {
+        let reborn = self.names.push_reborn(key);
+        self.reborn_keys.push(reborn);
+        reborn
+    }
+
+    pub fn delete(&mut self, tag: Tag, text: &[u8]) {
+        if let (_, Some(key)) = self.find(self.table.hash(tag), tag, || text) {
+            self.deletions.get_or_insert_default().keys.insert(key);
+        }
+    }
+
+    pub fn flush(&mut self, prefix: &[u8]) {
+        let (deletions, count) = (self.deletions.get_or_insert_default(), self.names.len() as Key);
+        if prefix.is_empty() {
+            deletions.all_below = count;
+        } else {
+            deletions.below_by_prefix.insert(prefix.to_vec(), count);
+        }
+    }
+
+    fn take_deletion(&mut self, key: Key) -> bool {
+        let Some(deletions) = &mut self.deletions else { return false };
+        let prefix = || self.names.text_of(key).split(|&byte| byte == b':').next().unwrap_or_default();
+        deletions.keys.remove(&key)
+            || key < deletions.all_below
+            || !deletions.below_by_prefix.is_empty()
+                && deletions.below_by_prefix.get(prefix()).is_some_and(|&below| key < below)
+    }
+
+    /// Notes a request's size, and returns the object that the request is for.
+    #[inline]
+    pub fn weigh(&mut self, key: Key, size: u64, rule: SizeChange) -> Key {
+        let Some(known) = self.sizes.get_mut(key as usize) else {
+            memory::reserve(&mut self.sizes, 1);
+            self.sizes.push(size);
+            return key;
+        };
+        if *known == size {
+            return key;
+        }
+        if rule == SizeChange::NewObject {
+            self.resized.insert(key);
+            self.size_changes += 1;
+            return self.object_at_size(key, size);
+        }
+        if *known != 0 && size != 0 {
+            self.resized.insert(key);
+            self.size_changes += 1;
+        }
+        if *known == 0 || (rule == SizeChange::Max && size > *known) {
+            *known = size;
+        }
+        key
+    }
+
+    /// [`weigh`](Self::weigh) for many requests, under a rule that makes no new objects.
+    pub fn weigh_all(&mut self, keys: &[Key], sizes: &[u64], rule: SizeChange) {
+        for (&key, &size) in keys.iter().zip(sizes) {
+            self.weigh(key, size, rule);
+        }
+    }
+
+    fn object_at_size(&mut self, key: Key, size: u64) -> Key {
+        if let Some(&object) = self.by_size.get(&(key, size)) {
+            return object;
+        }
+        let object = self.reborn(key);
+        self.by_size.insert((key, size), object);
+        self.sizes.push(size);
+        object
+    }
+}

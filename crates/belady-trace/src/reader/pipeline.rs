@@ -1,0 +1,134 @@
+//! Parses chunks in parallel and consumes them in order.
+//!
+//! The calling thread is the consumer, so that its tables stay in one core's caches. Helpers read
+//! and parse, and so does the consumer whenever its next batch is not ready.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use crate::error::Result;
+use crate::events::{Batch, RecordRules};
+use crate::formats::plan::ParsePlan;
+use crate::input::Chunks;
+
+struct Pipeline<'a> {
+    plan: &'a ParsePlan,
+    /// The chunks, and the number of the next.
+    source: Mutex<(Chunks, u64)>,
+    queue: Mutex<Queue>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+struct Queue {
+    /// Parsed chunks by number; `Ok(None)` is the end.
+    ready: BTreeMap<u64, Result<Option<Batch>>>,
+    /// The fixed stock of batches is what bounds memory.
+    spare: Vec<Batch>,
+    /// Whether a thread is reading. The consumer does not queue behind one, as that may take long.
+    reading: bool,
+    source_ended: bool,
+    stopped: bool,
+}
+
+impl Queue {
+    fn can_read(&self) -> bool {
+        !self.reading && !self.source_ended && !self.spare.is_empty()
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(crate) fn run(
+    chunks: Chunks,
+    plan: &ParsePlan,
+    rules: &RecordRules,
+    threads: usize,
+    consume: impl FnMut(&Batch) -> Result<ControlFlow<()>>,
+) -> Result<()> {
+    let spare = (0..threads * 12).map(|_| Batch::new(rules.clone())).collect();
+    let queue = Mutex::new(Queue { spare, ..Queue::default() });
+    let pipeline = Pipeline { plan, source: Mutex::new((chunks, 0)), queue, changed: Condvar::new() };
+    std::thread::scope(|scope| {
+        for _ in 1..threads {
+            scope.spawn(|| pipeline.help());
+        }
+        pipeline.lead(consume)
+    })
+}
+
+impl Pipeline<'_> {
+    fn wait_until(&self, condition: impl Fn(&Queue) -> bool) -> MutexGuard<'_, Queue> {
+        let queue = self.changed.wait_while(lock(&self.queue), |queue| !queue.stopped && !condition(queue));
+        queue.unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn lead(&self, mut consume: impl FnMut(&Batch) -> Result<ControlFlow<()>>) -> Result<()> {
+        let _stop = StopOnExit(self);
+        let (mut next, mut buffer) = (0, Vec::new());
+        loop {
+            let mut queue = self.wait_until(|queue| queue.ready.contains_key(&next) || queue.can_read());
+            // Only a helper's panic stops the leader, and the scope passes that on.
+            if queue.stopped {
+                return Ok(());
+            }
+            let Some(parsed) = queue.ready.remove(&next) else {
+                self.produce(queue, &mut buffer);
+                continue;
+            };
+            drop(queue);
+            let Some(batch) = parsed? else { return Ok(()) };
+            if consume(&batch)?.is_break() {
+                return Ok(());
+            }
+            next += 1;
+            self.update(|queue| queue.spare.push(batch));
+        }
+    }
+
+    fn help(&self) {
+        let _stop = StopOnExit(self);
+        let mut buffer = Vec::new();
+        loop {
+            match self.wait_until(Queue::can_read) {
+                queue if queue.stopped => return,
+                queue => self.produce(queue, &mut buffer),
+            }
+        }
+    }
+
+    fn produce(&self, mut queue: MutexGuard<'_, Queue>, buffer: &mut Vec<u8>) {
+        let Some(mut batch) = queue.spare.pop() else { return };
+        queue.reading = true;
+        drop(queue);
+        let mut source = lock(&self.source);
+        let (chunk, number) = (source.0.next(buffer), source.1);
+        source.1 += 1;
+        drop(source);
+        let is_last = chunk.as_ref().map_or(true, |chunk| chunk.is_empty());
+        self.update(|queue| (queue.reading, queue.source_ended) = (false, is_last));
+        let parsed = chunk.map(|chunk| {
+            batch.clear();
+            (self.plan.parse)(chunk, &mut batch);
+            (!is_last).then_some(batch)
+        });
+        self.update(|queue| drop(queue.ready.insert(number, parsed)));
+    }
+
+    fn update(&self, change: impl FnOnce(&mut Queue)) {
+        change(&mut lock(&self.queue));
+        self.changed.notify_all();
+    }
+}
+
+/// Releases the other threads when one leaves, also by a panic.
+struct StopOnExit<'a, 'b>(&'a Pipeline<'b>);
+
+impl Drop for StopOnExit<'_, '_> {
+    fn drop(&mut self) {
+        self.0.update(|queue| queue.stopped = true);
+    }
+}

@@ -1,0 +1,19 @@
+//! The tests of reading, as one program so that they link once.
+
+mod block;
+mod common;
+mod containers;
+mod detection;
+mod key_value;
+mod llm;
+mod memory;
+mod properties;
+mod tables;
+mod text;
+mod web;
+
+/// At least one for each format, with the requests worked out from the format's description.
+fn samples() -> Vec<common::Sample> {
+    let families = [tables::samples, web::samples, key_value::samples, block::samples, memory::samples, llm::samples];
+    families.into_iter().flat_map(|samples| samples()).collect()
+}
