@@ -1,4 +1,6 @@
 //! The `belady` command, as a function so that the Python package can carry it too.
+//!
+//! Each subcommand opens its outputs, hands its settings to `belady-job`, and has `belady-report` draw the result.
 
 mod args;
 mod commands;

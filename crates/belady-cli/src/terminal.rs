@@ -6,6 +6,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use belady::Progress;
+use belady_job::{Context, Dialect};
 use belady_trace::internal::escape::display;
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -49,6 +50,14 @@ impl Console {
         })
     }
 
+    /// Runs a job, and then shows its warnings, even if it failed.
+    pub fn job<T>(&self, job: impl FnOnce(&Context) -> belady_job::Result<T>) -> anyhow::Result<T> {
+        let context = Context::new(Dialect::Command, &self.progress);
+        let outcome = self.working(|| job(&context));
+        self.warn(context.take_warnings());
+        Ok(outcome?)
+    }
+
     /// Writes long output, with progress unless it may reach the same terminal.
     pub fn writing(
         &self,
@@ -82,7 +91,7 @@ impl Console {
     }
 
     pub fn error(&self, message: &str) {
-        say("error", message);
+        say("error", &Dialect::Command.word(message));
     }
 }
 

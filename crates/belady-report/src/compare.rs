@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use belady::bounds::Bounds;
 use belady::compare::{Comparison, Row};
 use belady::{Capacity, Unit};
-use belady_trace::Reading;
+use belady_job::compare::Compared;
 use belady_trace::internal::escape::{display, to_cell};
 use serde::Serialize;
 use serde_json::Value;
@@ -15,9 +15,10 @@ use crate::summary;
 use crate::table::{self, Align};
 
 /// What was read and how it was simulated.
-pub(crate) fn facts(comparison: &Comparison, reading: &Reading) -> Vec<(&'static str, String)> {
+pub(crate) fn facts(compared: &Compared) -> Vec<(&'static str, String)> {
+    let Compared { comparison, reading, dialect, .. } = compared;
     let trace = &comparison.trace;
-    let mut facts = crate::reading::facts(reading);
+    let mut facts = crate::reading::facts(reading, *dialect);
     facts.extend(crate::reading::counts(trace, comparison.warmup, comparison.sample));
     facts.extend(comparison.ways.map(|ways| ("Sets", format!("{}-way set-associative", count(ways)))));
     if comparison.results.iter().any(|row| row.unit == Unit::Objects) {
@@ -27,8 +28,9 @@ pub(crate) fn facts(comparison: &Comparison, reading: &Reading) -> Vec<(&'static
 }
 
 /// For a terminal.
-pub fn table(comparison: &Comparison, reading: &Reading, width: usize) -> String {
-    let mut sections = vec![table::facts(facts(comparison, reading), width)];
+pub fn table(compared: &Compared, width: usize) -> String {
+    let comparison = &compared.comparison;
+    let mut sections = vec![table::facts(facts(compared), width)];
     for unit in [Unit::Objects, Unit::Bytes] {
         let capacities: Vec<Capacity> =
             comparison.capacities().iter().copied().filter(|size| size.unit == unit).collect();
@@ -36,18 +38,19 @@ pub fn table(comparison: &Comparison, reading: &Reading, width: usize) -> String
             sections.push(results_table(comparison, &capacities, unit));
         }
     }
-    let answer = summary::focus(comparison).map(|focus| summary::sentences(comparison, focus));
-    for sentences in [notes(comparison), answer.unwrap_or_default()].iter().filter(|sentences| !sentences.is_empty()) {
+    let answer = summary::focus(comparison).map(|focus| summary::sentences(compared, focus));
+    for sentences in [notes(compared), answer.unwrap_or_default()].iter().filter(|sentences| !sentences.is_empty()) {
         sections.push(sentences.iter().map(|sentence| table::paragraph(sentence, width)).collect());
     }
     sections.join("\n")
 }
 
 /// As JSON. Each summary gains its `sentences`.
-pub fn json(comparison: &Comparison, reading: &Reading) -> Value {
-    let mut document = crate::json::document(reading, comparison);
+pub fn json(compared: &Compared) -> Value {
+    let comparison = &compared.comparison;
+    let mut document = crate::json::document(&compared.reading, comparison);
     for (at, summary) in comparison.summary.iter().enumerate() {
-        document["summary"][at]["sentences"] = summary::sentences(comparison, summary).into();
+        document["summary"][at]["sentences"] = summary::sentences(compared, summary).into();
     }
     document
 }
@@ -107,8 +110,10 @@ pub(crate) fn cells(row: &Row) -> Vec<String> {
 }
 
 /// What the table's rows do not say by themselves.
-pub fn notes(comparison: &Comparison) -> Vec<String> {
-    let mut notes: Vec<String> = bounds_note(&comparison.bounds).into_iter().collect();
+pub fn notes(compared: &Compared) -> Vec<String> {
+    let comparison = &compared.comparison;
+    let mut notes: Vec<String> =
+        bounds_note(&comparison.bounds).iter().map(|note| compared.dialect.word(note)).collect();
     let declining = comparison.results.iter().filter(|row| row.bypass && !row.offline && row.unit == Unit::Objects);
     let declining = distinct(declining.map(|row| display(row.label.as_bytes())));
     if !comparison.bypass && !declining.is_empty() {
@@ -150,7 +155,7 @@ fn bounds_note(bounds: &[Bounds]) -> Option<String> {
     let unfinished: Vec<String> =
         bounds.iter().filter(|bounds| !bounds.within_tolerance).map(|bounds| bytes(bounds.size)).collect();
     let shortfall =
-        format!(" At {} the work allowed ran out before --tolerance was reached.", unfinished.join(" and "));
+        format!(" At {} the work allowed ran out before `tolerance` was reached.", unfinished.join(" and "));
     Some(format!(
         "In bytes the optimum is a range: no policy beats its ≥ row, and a real schedule reaches its ≤ row. \
          It is at most {} points of miss ratio wide, and {} of byte miss ratio.{}",

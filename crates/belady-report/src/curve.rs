@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 
 use belady::curve::{Curves, Point, Target};
-use belady::{Capacity, Size, Unit};
+use belady::{Capacity, Unit};
+use belady_job::Dialect;
+use belady_job::curve::Profiled;
 use belady_trace::Reading;
 use serde_json::{Value, json};
 
@@ -15,27 +17,23 @@ use crate::{json, reading, text_plot};
 pub struct CurveReport<'a> {
     pub(crate) curves: &'a Curves,
     pub(crate) reading: &'a Reading,
-    picked: Option<Vec<Point>>,
+    picked: Option<&'a [Point]>,
     target: Option<Target>,
+    dialect: Dialect,
 }
 
 const BYTES_ASSUMPTION: &str = "In this curve an object larger than the cache empties it; in compare it evicts \
     nothing. From the size of the largest object up, the two agree.";
 
 impl<'a> CurveReport<'a> {
-    /// `sizes` picks rows, unless it is empty.
-    pub fn new(
-        curves: &'a Curves,
-        reading: &'a Reading,
-        sizes: &[Size],
-        target_miss_ratio: Option<f64>,
-    ) -> belady::Result<Self> {
-        let picked = (!sizes.is_empty()).then(|| curves.points_at(sizes)).transpose()?;
-        Ok(Self { curves, reading, picked, target: target_miss_ratio.map(|ratio| curves.target(ratio)).transpose()? })
+    /// The report of what the job found.
+    pub fn new(profiled: &'a Profiled) -> Self {
+        let Profiled { curves, reading, picked, target, dialect } = profiled;
+        Self { curves, reading, picked: picked.as_deref(), target: *target, dialect: *dialect }
     }
 
     pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
-        let mut facts = reading::facts(self.reading);
+        let mut facts = reading::facts(self.reading, self.dialect);
         facts.extend(reading::counts(&self.curves.trace, self.curves.warmup, self.curves.sample));
         facts.extend(self.curves.opt.as_ref().map(|_| reading::opt_rule(self.curves.bypass)));
         facts

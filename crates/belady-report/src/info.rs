@@ -1,6 +1,7 @@
 //! What was understood of a trace.
 
 use belady::Key;
+use belady_job::Dialect;
 use belady_trace::internal::escape::display;
 use belady_trace::{Loaded, Reading};
 use serde::Serialize;
@@ -111,7 +112,7 @@ impl<'a> Info<'a> {
             ),
             ("Sizes", sizes),
             ("Time span", span),
-            ("Left out", reading::left_out(self.reading).unwrap_or("nothing".into())),
+            ("Left out", reading::left_out(self.reading, Dialect::Command).unwrap_or("nothing".into())),
         ];
         facts.extend(counts.map(|(name, value)| (name.into(), value)));
         facts

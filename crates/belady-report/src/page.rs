@@ -1,9 +1,11 @@
 //! Self-contained HTML pages. Their figures are written here, so they read the same without scripts.
 
 use belady::Unit;
-use belady::compare::{Breakdown, Comparison, Summary};
+use belady::compare::Summary;
+use belady_job::Dialect;
+use belady_job::compare::{Breakdown, Compared};
+use belady_trace::Reading;
 use belady_trace::internal::escape::display;
-use belady_trace::{Loaded, Reading};
 use serde_json::{Value, json};
 
 use crate::chart::Chart;
@@ -23,14 +25,10 @@ fn render(name: &str, reading: &Reading, command: &str, mut facts: Vec<(&str, St
     template::render(name, &context)
 }
 
-/// The report of `compare`. There is a breakdown for each of the comparison's summaries.
-pub fn compare(
-    comparison: &Comparison,
-    loaded: &Loaded,
-    charts: &[Chart],
-    breakdowns: &[Breakdown],
-    command: &str,
-) -> String {
+/// The report of `compare`, from a job that was asked for [`Charts::Page`](belady_job::compare::Charts::Page).
+pub fn compare(compared: &Compared, command: &str) -> String {
+    let (comparison, breakdowns) = (&compared.comparison, &compared.charts.breakdowns);
+    let charts = Chart::of_comparison(comparison, compared.charts.further.as_ref());
     let section = |&capacity| {
         let summary = comparison.summary.iter().zip(breakdowns).find(|(summary, _)| summary.capacity == capacity);
         let mut rows: Vec<_> = comparison.rows_at(capacity).collect();
@@ -51,19 +49,19 @@ pub fn compare(
             "chosen": summary::focus(comparison).map_or(comparison.capacities()[0], |focus| focus.capacity) == capacity,
             "columns": compare::columns(capacity.unit),
             "ranking": ranking.collect::<Vec<_>>(),
-            "detail": summary.map(|(summary, breakdown)| detail(comparison, summary, breakdown, loaded)),
+            "detail": summary.map(|(summary, breakdown)| detail(compared, summary, breakdown)),
         })
     };
     let fields = json!({
         "sections": comparison.capacities().iter().map(section).collect::<Vec<_>>(),
         "charts": charts.iter().map(|chart| json!({ "data": chart, "table": chart_table(chart) })).collect::<Vec<_>>(),
-        "notes": compare::notes(comparison),
+        "notes": compare::notes(compared),
         "sampled": comparison.sample.is_some(),
     });
-    render("compare.html", &loaded.reading, command, compare::facts(comparison, &loaded.reading), fields)
+    render("compare.html", &compared.reading, command, compare::facts(compared), fields)
 }
 
-fn detail(comparison: &Comparison, summary: &Summary, breakdown: &Breakdown, loaded: &Loaded) -> Value {
+fn detail(compared: &Compared, summary: &Summary, breakdown: &Breakdown) -> Value {
     let baseline = display(summary.baseline.as_bytes());
     let parts = [
         ("cold", "Cold", summary.cold_misses),
@@ -72,18 +70,18 @@ fn detail(comparison: &Comparison, summary: &Summary, breakdown: &Breakdown, loa
         ("avoidable", "Avoidable", summary.avoidable_misses),
     ];
     let part = |(class, label, misses): (&str, &str, u64)| json!({ "class": class, "label": label, "misses": misses, "text": count(misses) });
-    let keys = breakdown.keys.iter().map(|&(key, requests, [own, reference])| {
-        let name: String = display(&loaded.names.get(key)).chars().take(300).collect();
-        [name, count(requests), count(own), count(reference), count(own - reference)]
+    let keys = breakdown.keys.iter().map(|key| {
+        let [requests, own, reference] = [key.requests, key.baseline, key.reference].map(count);
+        [key.name.clone(), requests, own, reference, count(key.baseline - key.reference)]
     });
-    let window_rows =
-        breakdown.windows.iter().map(|&(end, ratios)| [count(end), percent(ratios[0]), percent(ratios[1])]);
+    let windows = breakdown.windows.iter().map(|window| (window.end, [window.baseline, window.reference]));
+    let window_rows = windows.clone().map(|(end, ratios)| [count(end), percent(ratios[0]), percent(ratios[1])]);
     json!({
-        "sentences": summary::sentences(comparison, summary),
+        "sentences": summary::sentences(compared, summary),
         "split": parts.into_iter().filter(|part| part.2 > 0).map(part).collect::<Vec<_>>(),
         "baseline": baseline,
         "reference": breakdown.reference,
-        "timeline": { "names": [&baseline, &breakdown.reference], "windows": breakdown.windows },
+        "timeline": { "names": [&baseline, &breakdown.reference], "windows": windows.collect::<Vec<_>>() },
         "window_rows": window_rows.collect::<Vec<_>>(),
         "keys": keys.collect::<Vec<_>>(),
     })
@@ -126,12 +124,12 @@ pub fn curve(report: &CurveReport, command: &str) -> String {
 
 /// The grid of `explain`, to step through.
 pub fn explain(walkthrough: &Walkthrough, command: &str) -> String {
-    let reading = &walkthrough.loaded.reading;
+    let reading = &walkthrough.held.reading;
     render(
         "explain.html",
         reading,
         command,
-        reading::facts(reading),
+        reading::facts(reading, Dialect::Command),
         json!({ "heading": walkthrough.heading(), "data": walkthrough }),
     )
 }

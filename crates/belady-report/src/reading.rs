@@ -2,6 +2,7 @@
 
 use belady::Sampling;
 use belady::compare::TraceCounts;
+use belady_job::Dialect;
 use belady_trace::Reading;
 use belady_trace::internal::escape::display;
 
@@ -22,14 +23,14 @@ pub(crate) fn format(reading: &Reading) -> String {
     if wrappers.is_empty() { reading.format.clone() } else { format!("{} ({})", reading.format, wrappers.join(", ")) }
 }
 
-pub(crate) fn left_out(reading: &Reading) -> Option<String> {
+pub(crate) fn left_out(reading: &Reading, dialect: Dialect) -> Option<String> {
     let reasons = reading.skipped_by_reason.iter().map(|(reason, records)| format!("{reason} {}", count(*records)));
-    let hint = if reading.skipped_by_reason.contains_key("write") { " (--ops all counts writes)" } else { "" };
-    (reading.skipped > 0).then(|| reasons.collect::<Vec<_>>().join(", ") + hint)
+    let hint = if reading.skipped_by_reason.contains_key("write") { " (`ops=all` counts writes)" } else { "" };
+    (reading.skipped > 0).then(|| reasons.collect::<Vec<_>>().join(", ") + &dialect.word(hint))
 }
 
 /// The lines that open every report.
-pub(crate) fn facts(reading: &Reading) -> Vec<(&'static str, String)> {
+pub(crate) fn facts(reading: &Reading, dialect: Dialect) -> Vec<(&'static str, String)> {
     let mut read_as = format(reading);
     if let Some(key) = reading.columns.get("key").filter(|_| reading.format != "keys") {
         read_as += &format!("; the key is {key}");
@@ -38,7 +39,7 @@ pub(crate) fn facts(reading: &Reading) -> Vec<(&'static str, String)> {
         read_as += &format!("; blocks of {} bytes", count(bytes));
     }
     let mut facts = vec![("Trace", files(reading)), ("Read as", read_as)];
-    facts.extend(left_out(reading).map(|reasons| ("Left out", reasons)));
+    facts.extend(left_out(reading, dialect).map(|reasons| ("Left out", reasons)));
     facts
 }
 

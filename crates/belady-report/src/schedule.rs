@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use belady::Key;
 use belady::proof::Schedule;
-use belady_trace::Loaded;
+use belady_job::Held;
 use belady_trace::internal::escape::display;
 use serde_json::json;
 use unicode_width::UnicodeWidthStr;
@@ -14,9 +14,9 @@ use crate::json;
 const WIDEST_PADDING: usize = 40;
 
 /// In aligned columns.
-pub fn write_table(moves: Schedule, loaded: &Loaded, out: &mut dyn Write) -> io::Result<()> {
-    let name = |key: Option<Key>| key.map(|key| display(&loaded.names.get(key))).unwrap_or_default();
-    let widths = (0..loaded.trace.distinct() as Key).map(|key| name(Some(key)).width());
+pub fn write_table(moves: Schedule, held: &Held, out: &mut dyn Write) -> io::Result<()> {
+    let name = |key: Option<Key>| key.map(|key| display(&held.names.get(key))).unwrap_or_default();
+    let widths = (0..held.trace.distinct() as Key).map(|key| name(Some(key)).width());
     let load_width = widths.max().unwrap_or(0).clamp("Load".len(), WIDEST_PADDING);
     writeln!(out, "  Position  {:load_width$}  Evict", "Load")?;
     for row in moves {
@@ -31,12 +31,12 @@ pub fn write_table(moves: Schedule, loaded: &Loaded, out: &mut dyn Write) -> io:
 /// As JSON, after the policy's label, the size, and whether OPT may bypass.
 pub fn write_json(
     moves: Schedule,
-    loaded: &Loaded,
+    held: &Held,
     (policy, size, bypass): (&str, u64, bool),
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let head = json::document(&loaded.reading, &json!({ "policy": policy, "size": size, "bypass": bypass }));
-    let name = |key: Option<Key>| key.map(|key| display(&loaded.names.get(key)));
+    let head = json::document(&held.reading, &json!({ "policy": policy, "size": size, "bypass": bypass }));
+    let name = |key: Option<Key>| key.map(|key| display(&held.names.get(key)));
     let rows = moves.map(|row| {
         let row = row.map_err(io::Error::other)?;
         Ok(json!({ "position": row.position, "load": name(row.load), "evict": name(row.evict) }))

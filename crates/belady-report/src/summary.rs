@@ -2,6 +2,7 @@
 
 use belady::compare::{Advice, Comparison, Summary};
 use belady::{Capacity, Unit};
+use belady_job::compare::Compared;
 use belady_trace::internal::escape::display;
 
 use crate::numbers::{count, counted, size_in_words};
@@ -12,9 +13,10 @@ pub(crate) fn focus(comparison: &Comparison) -> Option<&Summary> {
 }
 
 /// The answer for one size, and then the facts behind it.
-pub fn sentences(comparison: &Comparison, summary: &Summary) -> Vec<String> {
+pub fn sentences(compared: &Compared, summary: &Summary) -> Vec<String> {
+    let comparison = &compared.comparison;
     let teller = Teller { comparison, summary, baseline: display(summary.baseline.as_bytes()) };
-    let mut sentences = vec![teller.answer()];
+    let mut sentences = vec![compared.dialect.word(&teller.answer())];
     if !matches!(summary.advice, Advice::NoReuse | Advice::OnlyColdMisses) {
         sentences.extend([Some(teller.split()), teller.best(), teller.matching_sizes()].into_iter().flatten());
     }
@@ -102,7 +104,7 @@ impl Teller<'_> {
                 )
             }
             _ => format!(
-                "A better policy might help: {at}, the optimum saves up to {} of {baseline}'s misses (-p all tries more policies).",
+                "A better policy might help: {at}, the optimum saves up to {} of {baseline}'s misses (`policies=all` tries more policies).",
                 share(at_most, misses)
             ),
         }

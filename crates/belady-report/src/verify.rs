@@ -1,10 +1,10 @@
 //! The judgement of a schedule or a certificate, in words and as JSON.
 
-use belady::opt::Opt;
+use belady::Key;
 use belady::proof::{
-    Better, Certificate, Exchange, Exchanges, Fault, FaultKind, Mistake, Move, Resident, Rules, Verdict, verify,
+    Better, CertificateCheck, CertificateFlaw, Exchange, Fault, FaultKind, Judgement, Mistake, Move, Resident,
 };
-use belady::{Key, Progress, Trace};
+use belady_job::{Dialect, Verified};
 use serde_json::{Value, json};
 
 use crate::numbers::{count, counted};
@@ -13,97 +13,45 @@ use crate::table::{self, Align};
 /// A key's name, ready to be shown.
 pub type NameOf<'a> = &'a dyn Fn(Key) -> String;
 
-/// What `verify` found.
-pub struct Judgement<'a> {
+/// What `verify` found, with keys by name.
+pub struct VerifyReport<'a> {
+    judgement: &'a Judgement,
+    exchanges: Option<&'a (u64, Vec<Exchange>)>,
     name: NameOf<'a>,
-    size: u64,
-    bypass: bool,
-    optimal_loads: u64,
-    verdict: Option<Verdict>,
-    certificate: Option<Checked>,
-    /// The loads of the reduced schedule, and each exchange from there.
-    exchanges: Option<(u64, Vec<Exchange>)>,
-}
-
-/// A certificate after its check.
-struct Checked {
-    claimed: u64,
-    proved: u64,
-    cuts: usize,
-    fault: Option<String>,
-}
-
-impl Checked {
-    /// Checks a certificate for a cache of `size`. With `bypass`, its claim must cover schedules that bypass.
-    fn new(mut certificate: Certificate, trace: &Trace, size: u64, bypass: bool) -> Self {
-        certificate.bypass |= bypass;
-        let stated_size = std::mem::replace(&mut certificate.size, size);
-        let (claimed, proved) = (certificate.misses, certificate.proves(trace));
-        let fault = if stated_size != size {
-            Some(format!("it is for size {}, not {}", count(stated_size), count(size)))
-        } else if let Some(cut) = certificate.cuts.iter().find(|&&cut| cut == 0 || cut > trace.len() as u64) {
-            Some(format!("the cut at {cut} is outside the trace's positions, 1 to {}", trace.len()))
-        } else {
-            (proved < claimed)
-                .then(|| format!("it claims {}, but its cuts prove only {}", misses(claimed), count(proved)))
-        };
-        Self { claimed, proved, cuts: certificate.cuts.len(), fault }
-    }
+    dialect: Dialect,
 }
 
 fn misses(number: u64) -> String {
     counted(number, "miss", "misses")
 }
 
-impl<'a> Judgement<'a> {
-    /// Judges a schedule, a certificate or both, for a cache of `size` objects. A certificate alone may itself allow bypass.
-    pub fn new(
-        trace: &Trace,
-        (size, bypass): (u64, bool),
-        moves: Option<&[Move]>,
-        certificate: Option<Certificate>,
-        name: NameOf<'a>,
-        progress: &Progress,
-    ) -> belady::Result<Self> {
-        let bypass = bypass || moves.is_none() && certificate.as_ref().is_some_and(|certificate| certificate.bypass);
-        let rules = Rules::new(size).bypass(bypass).progress(progress);
-        let verdict = moves.map(|moves| verify(trace, moves, &rules)).transpose()?;
-        let optimal_loads = match &verdict {
-            Some(verdict) => verdict.optimal_loads,
-            None => Opt::new(size).bypass(bypass).progress(progress).run(trace)?.count(),
-        };
-        let certificate = certificate.map(|certificate| Checked::new(certificate, trace, size, bypass));
-        Ok(Self { name, size, bypass, optimal_loads, verdict, certificate, exchanges: None })
+impl<'a> VerifyReport<'a> {
+    /// The report of what the job found.
+    pub fn new(verified: &'a Verified, name: NameOf<'a>, dialect: Dialect) -> Self {
+        Self { judgement: &verified.judgement, exchanges: verified.exchanges.as_ref(), name, dialect }
     }
 
-    /// Whether there is a schedule, and it can be followed.
-    pub fn is_feasible(&self) -> bool {
-        self.feasible().is_some()
-    }
-
-    /// Adds the series of exchanges to what is shown.
-    pub fn show_exchanges(&mut self, exchanges: Exchanges) {
-        self.exchanges = Some((exchanges.loads(), exchanges.collect()));
-    }
-
-    /// False if the schedule is infeasible or the certificate proves less than it claims.
-    pub fn is_valid(&self) -> bool {
-        self.fault().is_none() && self.certificate.as_ref().is_none_or(|checked| checked.fault.is_none())
-    }
-
-    fn fault(&self) -> Option<Fault> {
-        self.verdict.as_ref()?.fault
-    }
-
-    fn feasible(&self) -> Option<&Verdict> {
-        self.verdict.as_ref().filter(|verdict| verdict.fault.is_none())
+    fn flaw_in_words(&self, check: &CertificateCheck) -> Option<String> {
+        Some(match check.flaw? {
+            CertificateFlaw::OtherSize(size) => {
+                format!("it is for size {}, not {}", count(size), count(self.judgement.size))
+            }
+            CertificateFlaw::CutOutside { cut, last } => {
+                format!("the cut at {cut} is outside the trace's positions, 1 to {last}")
+            }
+            _ => format!("it claims {}, but its cuts prove only {}", misses(check.claimed), count(check.proved)),
+        })
     }
 
     fn fault_in_words(&self, fault: Fault) -> String {
         let name = |key| format!("\"{}\"", (self.name)(key));
         match fault.kind {
             FaultKind::NotResident(key) => {
-                format!("{} is requested but is not in the cache (--bypass allows that)", name(key))
+                format!(
+                    "{} is requested but is not in the cache ({} allows that)",
+                    name(key),
+                    self.dialect.word("`bypass`")
+                )
             }
             FaultKind::EvictsAbsent(key) => format!("{} is evicted but is not in the cache", name(key)),
             FaultKind::LoadsResident(key) => format!("{} is loaded but is in the cache already", name(key)),
@@ -135,15 +83,16 @@ impl<'a> Judgement<'a> {
     pub fn table(&self, width: usize) -> String {
         let mut facts = vec![(
             "Cache",
-            counted(self.size, "object", "objects") + if self.bypass { ", with bypass" } else { ", no bypass" },
+            counted(self.judgement.size, "object", "objects")
+                + if self.judgement.bypass { ", with bypass" } else { ", no bypass" },
         )];
-        if let Some(fault) = self.fault() {
+        if let Some(fault) = self.judgement.fault() {
             facts.push((
                 "Schedule",
                 format!("NOT feasible at position {}: {}", fault.position, self.fault_in_words(fault)),
             ));
         }
-        if let Some(verdict) = self.feasible() {
+        if let Some(verdict) = self.judgement.feasible() {
             let early =
                 |position| format!("no: at position {position} it loads a key that is not both requested and absent");
             let bypassed = if verdict.bypassed > 0 {
@@ -151,9 +100,9 @@ impl<'a> Judgement<'a> {
             } else {
                 String::new()
             };
-            let standing = match verdict.loads - self.optimal_loads {
+            let standing = match verdict.loads - self.judgement.optimal_loads {
                 0 => "which is optimal".into(),
-                extra => format!("{} more than the optimum of {}", count(extra), count(self.optimal_loads)),
+                extra => format!("{} more than the optimum of {}", count(extra), count(self.judgement.optimal_loads)),
             };
             facts.push(("Schedule", "feasible".into()));
             facts.push(("Reduced", verdict.first_early_load.map_or("yes".into(), early)));
@@ -163,22 +112,25 @@ impl<'a> Judgement<'a> {
                 ("First mistake", format!("position {}: {}", mistake.position, self.mistake_in_words(mistake)))
             }));
         }
-        if let Some(checked) = &self.certificate {
+        if let Some(checked) = &self.judgement.certificate {
             let cuts = counted(checked.cuts as u64, "cut", "cuts");
-            let tight = if checked.proved == self.optimal_loads {
+            let tight = if checked.proved == self.judgement.optimal_loads {
                 "exactly the optimum".into()
             } else {
-                format!("the optimum is {}", count(self.optimal_loads))
+                format!("the optimum is {}", count(self.judgement.optimal_loads))
             };
             let valid =
                 format!("valid: by its {cuts}, every schedule has at least {} ({tight})", misses(checked.proved));
-            facts.push(("Certificate", checked.fault.as_ref().map_or(valid, |fault| format!("NOT valid: {fault}"))));
+            facts.push((
+                "Certificate",
+                self.flaw_in_words(checked).map_or(valid, |fault| format!("NOT valid: {fault}")),
+            ));
         }
         table::facts(facts, width) + &self.exchange_table().unwrap_or_default()
     }
 
     fn exchange_table(&self) -> Option<String> {
-        let (loads, exchanges) = self.exchanges.as_ref()?;
+        let (loads, exchanges) = self.exchanges?;
         let decision = |row: &Move| match (row.load, row.evict) {
             (None, _) => "bypasses".to_owned(),
             (_, None) => "uses a free slot".into(),
@@ -207,20 +159,20 @@ impl<'a> Judgement<'a> {
 
     /// The fields of the JSON output. Those that do not apply are null.
     pub fn json(&self) -> Value {
-        let (verdict, name) = (self.feasible(), self.name);
+        let (verdict, name) = (self.judgement.feasible(), self.name);
         let mistake = verdict.and_then(|verdict| verdict.first_mistake.as_ref());
         let exchange = |Exchange { before, after, loads, .. }: &Exchange| {
             let row = |row: &Move| json!({ "load": row.load.map(name), "evict": row.evict.map(name) });
             json!({ "position": before.position, "before": row(before), "after": row(after), "loads": loads })
         };
         json!({
-            "size": self.size,
-            "bypass": self.bypass,
-            "valid": self.is_valid(),
+            "size": self.judgement.size,
+            "bypass": self.judgement.bypass,
+            "valid": self.judgement.is_valid(),
             "reduced": verdict.map(|verdict| verdict.first_early_load.is_none()),
             "loads": verdict.map(|verdict| verdict.loads),
             "bypassed": verdict.map(|verdict| verdict.bypassed),
-            "optimal_loads": self.optimal_loads,
+            "optimal_loads": self.judgement.optimal_loads,
             "first_mistake": mistake.map(|mistake| mistake.position),
             "mistake": mistake.map(|mistake| json!({
                 "request": name(mistake.requested),
@@ -228,14 +180,14 @@ impl<'a> Judgement<'a> {
                 "better_eviction": if let Better::Evict(victim) = mistake.better { Some(name(victim.key)) } else { None },
                 "reason": self.mistake_in_words(mistake),
             })),
-            "fault": self.fault().map(|fault| json!({ "position": fault.position, "reason": self.fault_in_words(fault) })),
-            "certificate": self.certificate.as_ref().map(|checked| json!({
-                "valid": checked.fault.is_none(),
+            "fault": self.judgement.fault().map(|fault| json!({ "position": fault.position, "reason": self.fault_in_words(fault) })),
+            "certificate": self.judgement.certificate.as_ref().map(|checked| json!({
+                "valid": checked.flaw.is_none(),
                 "claimed": checked.claimed,
                 "proved": checked.proved,
-                "reason": checked.fault,
+                "reason": self.flaw_in_words(checked),
             })),
-            "exchanges": self.exchanges.as_ref().map(|(_, steps)| steps.iter().map(exchange).collect::<Vec<_>>()),
+            "exchanges": self.exchanges.map(|(_, steps)| steps.iter().map(exchange).collect::<Vec<_>>()),
         })
     }
 }

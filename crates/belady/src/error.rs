@@ -1,4 +1,7 @@
 /// Why a job could not be done. Messages name the cause and, where there is one, the cure.
+///
+/// They know nothing of flags. A setting stands in backticks under its own name, as in "lower `warmup`",
+/// and each front end puts that in its own terms.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

@@ -19,20 +19,34 @@
 //! # Ok::<(), belady::Error>(())
 //! ```
 //!
+//! Data flows from the top of this list down:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`Trace`] | Requests for numbered keys, and optional columns: sizes, times, operations, batches |
+//! | [`policy`] | The eviction policies, the loop that runs them, and the trait for your own |
+//! | [`opt`], [`bounds`] | The optimum of a textbook cache: exact in objects, a bracket in bytes |
+//! | [`model`] | What kind of cache this is; it replays a policy and gives the optimum |
+//! | [`curve`] | OPT and LRU at every size, in one pass |
+//! | [`compare`] | Policies rated against the optimum, and what would help |
+//! | [`proof`] | Schedules, certificates, and each decision explained |
+//! | [`workload`] | Synthetic traces |
+//!
 //! This crate touches no file or terminal; `belady-trace` reads trace files.
 
 mod available_memory;
 mod background;
 pub mod bounds;
 pub mod compare;
+mod counting;
 pub mod curve;
 mod error;
 #[doc(hidden)]
 pub mod internal;
 mod interner;
-#[doc(hidden)]
-pub mod memory;
+mod memory;
 mod misses;
+pub mod model;
 pub mod opt;
 pub mod policy;
 mod position_set;

@@ -1,4 +1,4 @@
-//! Hints to the processor and the memory system, shared with `belady-trace`. Not part of the public interface.
+//! Hints to the processor and the memory system, shared with `belady-trace`.
 //!
 //! docs/performance.md gives the measured gain of each.
 #![allow(unsafe_code)]

@@ -15,6 +15,18 @@ impl Misses {
         Self { words: vec![0; len.div_ceil(64)], len }
     }
 
+    /// `len` requests, all of them missed.
+    pub(crate) fn all(len: usize) -> Self {
+        let mut words = vec![u64::MAX; len / 64];
+        words.extend((!len.is_multiple_of(64)).then(|| (1 << (len % 64)) - 1));
+        Self { words, len }
+    }
+
+    /// Marks a request as a hit if it is one, without a branch.
+    pub(crate) fn remove_if(&mut self, index: usize, is_hit: bool) {
+        self.words[index / 64] &= !(u64::from(is_hit) << (index % 64));
+    }
+
     pub(crate) fn from_words(words: Vec<u64>, len: usize) -> Self {
         Self { words, len }
     }

@@ -19,7 +19,6 @@ struct Shared {
 
 impl Progress {
     /// Starts a stage of `total` steps, or of unknown length if that is 0.
-    #[doc(hidden)]
     pub fn begin(&self, stage: &str, total: u64) {
         stage.clone_into(&mut self.0.stage.lock().unwrap_or_else(PoisonError::into_inner));
         self.0.done.store(0, Relaxed);
@@ -27,7 +26,6 @@ impl Progress {
     }
 
     /// Records finished steps. Fails with [`Error::Cancelled`] once the work should stop.
-    #[doc(hidden)]
     pub fn advance(&self, steps: u64) -> Result<()> {
         self.0.done.fetch_add(steps, Relaxed);
         if self.0.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }

@@ -135,7 +135,6 @@ impl Warmup {
     }
 
     /// The number of requests, unless it depends on the trace's length.
-    #[doc(hidden)]
     pub fn fixed(&self) -> Option<u64> {
         match self.0 {
             Amount::Fixed(count) => Some(count.size),
@@ -151,7 +150,7 @@ impl Warmup {
         };
         if count >= total && count > 0 {
             return Err(invalid!(
-                "a warm-up of {count} requests leaves none of the trace's {total} to count; lower --warmup"
+                "a warm-up of {count} requests leaves none of the trace's {total} to count; lower `warmup`"
             ));
         }
         Ok(count)

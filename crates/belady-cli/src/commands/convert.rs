@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use belady_job::settings::ReadSettings;
 use belady_trace::{Conversion, Sizes};
 
 use crate::args::TraceArgs;
@@ -20,6 +21,8 @@ pub struct Args {
     file: Option<PathBuf>,
     #[command(flatten)]
     trace: TraceArgs,
+    #[command(flatten)]
+    reading: ReadSettings,
 }
 
 pub fn run(args: Args, console: &Console) -> Result<()> {
@@ -30,6 +33,6 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
     );
     let keeps_all = matches!(args.to, Conversion::Csv | Conversion::OracleGeneral);
     let sizes = if keeps_all { Sizes::IfReadable } else { Sizes::Ignored };
-    let loaded = args.trace.load(console, |reader| reader.sizes(sizes).times(keeps_all))?;
+    let loaded = args.trace.load(&args.reading, console, |reader| reader.sizes(sizes).times(keeps_all))?;
     console.writing(destination, |out| loaded.write(args.to, args.bypass, out, &console.progress))?.publish()
 }

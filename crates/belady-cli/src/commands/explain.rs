@@ -1,33 +1,29 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
-use belady::proof::{Explanation, explain};
+use belady_job::OneCache;
+use belady_job::settings::{OneCacheSettings, WindowSettings};
 use belady_report::explain::Walkthrough;
 use clap::ColorChoice;
 
-use crate::args::{Form, OneCacheArgs, OutputArgs, TraceArgs, parse_count};
+use crate::args::{Form, OutputArgs, TraceArgs};
 use crate::destination::Destination;
 use crate::terminal::Console;
-
-/// The requests shown when the window's end is not given.
-const DEFAULT_WINDOW: u64 = 100;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    cache: OneCacheArgs,
+    trace: TraceArgs,
     /// The policies to show together
     #[arg(short, long, value_name = "POLICIES", default_value = "opt")]
     policy: Vec<String>,
-    /// The first position to show
-    #[arg(long, value_name = "POSITION", default_value = "1", value_parser = parse_count)]
-    from: u64,
-    /// The last position to show [default: 100 requests on]
-    #[arg(long, value_name = "POSITION", value_parser = parse_count)]
-    to: Option<u64>,
+    #[command(flatten)]
+    window: WindowSettings,
     /// The seed of random policies
     #[arg(long, default_value_t = 0)]
     seed: u64,
+    #[command(flatten)]
+    cache: OneCacheSettings,
     #[command(flatten)]
     output: OutputArgs,
     /// Also write the grid as a page to step through
@@ -36,20 +32,15 @@ pub struct Args {
     /// When to use colour; auto honours NO_COLOR
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
     color: ColorChoice,
-    #[command(flatten)]
-    trace: TraceArgs,
 }
 
 pub fn run(args: Args, console: &Console) -> Result<()> {
     let policies = args.cache.policies(&args.policy.join(","))?;
     let (destination, [page]) = args.output.open_with([&args.html], &args.trace.paths)?;
-    let (loaded, size, rules) = args.cache.load(&args.trace, console)?;
-    let (rules, trace) = (rules.seed(args.seed), &loaded.trace);
-    let to = args.to.unwrap_or(args.from.saturating_add(DEFAULT_WINDOW - 1)).min(trace.len() as u64);
-    let explain_all = || policies.iter().map(|policy| explain(trace, policy, args.from..=to, &rules)).collect();
-    let explanations: Vec<Explanation> = console.working::<belady::Result<_>>(explain_all)?;
+    let cache = console.job(|context| OneCache::load(&args.trace.source(), &args.cache, context))?;
+    let explanations = console.working(|| cache.explain(&policies, &args.window, args.seed))?;
     let walkthrough =
-        Walkthrough::new(&loaded, size, args.cache.bypass, &explanations).map_err(|message| anyhow!(message))?;
+        Walkthrough::new(&cache.held, cache.size, cache.bypass, &explanations).map_err(|message| anyhow!(message))?;
     Destination::write_if_any(page, || Ok(belady_report::page::explain(&walkthrough, &console.command)))?;
     match args.output.form {
         Form::Table => {

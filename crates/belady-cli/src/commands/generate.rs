@@ -3,9 +3,9 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use belady::policy::PolicySpec;
 use belady::workload;
+use belady_job::settings::parse_count;
 use clap::Subcommand;
 
-use crate::args::parse_count;
 use crate::destination::Destination;
 use crate::terminal::Console;
 

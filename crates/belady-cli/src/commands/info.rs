@@ -1,4 +1,5 @@
 use anyhow::Result;
+use belady_job::settings::ReadSettings;
 use belady_report::info::Info;
 use belady_trace::Sizes;
 
@@ -11,11 +12,13 @@ pub struct Args {
     output: OutputArgs,
     #[command(flatten)]
     trace: TraceArgs,
+    #[command(flatten)]
+    reading: ReadSettings,
 }
 
 pub fn run(args: Args, console: &Console) -> Result<()> {
     let destination = args.output.open(&args.trace.paths)?;
-    let loaded = args.trace.load(console, |reader| reader.sizes(Sizes::IfReadable).times(true))?;
+    let loaded = args.trace.load(&args.reading, console, |reader| reader.sizes(Sizes::IfReadable).times(true))?;
     let (info, width) = (Info::of(&loaded), destination.width());
     match args.output.form {
         Form::Table => destination.write_text(&info.table(width)),

@@ -7,6 +7,7 @@ mod explain;
 mod formats;
 mod generate;
 mod info;
+mod man;
 mod policies;
 mod schedule;
 mod verify;
@@ -47,6 +48,8 @@ pub enum Command {
     Policies(policies::Args),
     /// List the trace formats
     Formats(formats::Args),
+    /// Print a manual page, or write them all
+    Man(man::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -70,6 +73,7 @@ impl Command {
             Self::Generate(args) => generate::run(args, console)?,
             Self::Policies(args) => policies::run(args)?,
             Self::Formats(args) => formats::run(args)?,
+            Self::Man(args) => man::run(args)?,
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut crate::Cli::command(), "belady", &mut script);

@@ -1,16 +1,17 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
-use belady::proof::{Certificate, schedule};
+use anyhow::Result;
+use belady_job::OneCache;
+use belady_job::settings::OneCacheSettings;
 
-use crate::args::{Form, OneCacheArgs, TraceArgs};
+use crate::args::{Form, TraceArgs};
 use crate::destination::Destination;
 use crate::terminal::Console;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    cache: OneCacheArgs,
+    trace: TraceArgs,
     /// The policy whose schedule to write
     #[arg(short, long, default_value = "opt")]
     policy: String,
@@ -27,31 +28,28 @@ pub struct Args {
     #[arg(short = 'o', long = "out", value_name = "FILE", help_heading = "Output")]
     file: Option<PathBuf>,
     #[command(flatten)]
-    trace: TraceArgs,
+    cache: OneCacheSettings,
 }
 
 pub fn run(args: Args, console: &Console) -> Result<()> {
-    let [policy] = &args.cache.policies(&args.policy)?[..] else {
-        bail!("a schedule is that of one policy; name only one")
-    };
+    let policy = args.cache.policy(&args.policy)?;
     let (destination, [for_certificate]) =
         Destination::open_with(args.file.as_deref(), [&args.certificate], &args.trace.paths)?;
-    let (loaded, size, rules) = args.cache.load(&args.trace, console)?;
-    let rules = rules.seed(args.seed);
-    if policy.declines() && !args.cache.bypass {
+    let cache = console.job(|context| OneCache::load(&args.trace.source(), &args.cache, context))?;
+    if policy.declines() && !cache.bypass {
         console.warn([format!("{} may leave a missed key out; verify its schedule with --bypass", policy.label())]);
     }
     let write_certificate = |destination: Destination| {
-        let certificate = console.working(|| Certificate::find(&loaded.trace, &rules))?;
+        let certificate = console.working(|| cache.certificate())?;
         destination.draft(|out| writeln!(out, "{}", serde_json::to_string(&certificate)?))
     };
     let certificate = for_certificate.map(write_certificate).transpose()?;
-    let moves = schedule(&loaded.trace, policy, &rules)?;
+    let moves = cache.schedule(&policy, args.seed)?;
     let written = console.writing(destination, |out| match args.form {
-        Form::Csv => belady_trace::write_schedule(moves, &loaded.names, out),
-        Form::Table => belady_report::schedule::write_table(moves, &loaded, out),
+        Form::Csv => belady_trace::write_schedule(moves, &cache.held.names, out),
+        Form::Table => belady_report::schedule::write_table(moves, &cache.held, out),
         Form::Json => {
-            belady_report::schedule::write_json(moves, &loaded, (policy.label(), size, args.cache.bypass), out)
+            belady_report::schedule::write_json(moves, &cache.held, (policy.label(), cache.size, cache.bypass), out)
         }
     });
     // A reader that closes the pipe early still gets its certificate.

@@ -2,8 +2,11 @@
 
 mod compare;
 mod curve;
+mod destination;
 mod files;
+mod man;
 mod proofs;
+mod stored;
 mod summary;
 
 use std::path::PathBuf;

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use belady::Key;
 use belady::policy::policies;
 use belady::proof::{Decision, Explanation, Resident};
-use belady_trace::Loaded;
+use belady_job::Held;
 use belady_trace::internal::escape::display;
 use serde::Serialize;
 
@@ -27,14 +27,14 @@ const MAX_CELLS: usize = 1_000_000;
 #[derive(Serialize)]
 pub struct Walkthrough<'a> {
     #[serde(skip)]
-    pub(crate) loaded: &'a Loaded,
+    pub(crate) held: &'a Held,
     pub(crate) size: u64,
     bypass: bool,
-    policies: Vec<Grid>,
+    policies: Vec<PolicyRows>,
 }
 
 #[derive(Serialize)]
-struct Grid {
+struct PolicyRows {
     policy: String,
     misses: u64,
     /// The policy, its rule and its count, in a line.
@@ -84,28 +84,25 @@ struct Cell {
 
 impl<'a> Walkthrough<'a> {
     /// Lays out explanations of the same window. Refuses a grid of more than a million cells.
-    pub fn new(loaded: &'a Loaded, size: u64, bypass: bool, explanations: &[Explanation]) -> Result<Self, String> {
+    pub fn new(held: &'a Held, size: u64, bypass: bool, explanations: &[Explanation]) -> Result<Self, String> {
         let slots: Vec<Vec<usize>> = explanations.iter().map(slots_to_show).collect();
         if explanations.iter().zip(&slots).map(|(one, slots)| one.decisions.len() * slots.len()).sum::<usize>()
             > MAX_CELLS
         {
             return Err(format!(
-                "the grid would have more than {} cells; narrow --from and --to",
+                "the grid would have more than {} cells; narrow `from` and `to`",
                 count(MAX_CELLS as u64)
             ));
         }
-        let policies = explanations
-            .iter()
-            .zip(slots)
-            .map(|(explanation, slots)| grid(loaded, explanation, slots, bypass))
-            .collect();
-        Ok(Self { loaded, size, bypass, policies })
+        let policies =
+            explanations.iter().zip(slots).map(|(explanation, slots)| grid(held, explanation, slots, bypass)).collect();
+        Ok(Self { held, size, bypass, policies })
     }
 
     /// What is shown, in a line.
     pub(crate) fn heading(&self) -> String {
         let steps = &self.policies[0].steps;
-        let (from, to, requests) = (steps[0].position, steps[steps.len() - 1].position, self.loaded.trace.len() as u64);
+        let (from, to, requests) = (steps[0].position, steps[steps.len() - 1].position, self.held.trace.len() as u64);
         let window = match steps.len() as u64 == requests {
             true => counted(requests, "request", "requests"),
             false => format!("requests {from} to {to} of {} (--from and --to pick others)", count(requests)),
@@ -113,14 +110,14 @@ impl<'a> Walkthrough<'a> {
         let hidden = self
             .policies
             .iter()
-            .any(|grid| (grid.slots.len() as u64) < self.size.min(self.loaded.trace.key_count() as u64));
+            .any(|grid| (grid.slots.len() as u64) < self.size.min(self.held.trace.key_count() as u64));
         let slots = if hidden { " Slots that these requests do not touch are left out." } else { "" };
         format!("A cache of {}; {window}.{slots}", counted(self.size, "object", "objects"))
     }
 
     /// As JSON.
     pub fn json(&self) -> serde_json::Value {
-        json::document(&self.loaded.reading, self)
+        json::document(&self.held.reading, self)
     }
 
     /// As CSV, a row for each policy and request.
@@ -157,8 +154,8 @@ fn slots_to_show(explanation: &Explanation) -> Vec<usize> {
     std::collections::BTreeSet::from_iter(touched).into_iter().collect()
 }
 
-fn grid(loaded: &Loaded, explanation: &Explanation, slots: Vec<usize>, bypass: bool) -> Grid {
-    let name = |key: Key| shorten(display(&loaded.names.get(key)));
+fn grid(held: &Held, explanation: &Explanation, slots: Vec<usize>, bypass: bool) -> PolicyRows {
+    let name = |key: Key| shorten(display(&held.names.get(key)));
     let cell = |resident: Resident| Cell { key: name(resident.key), next_use: resident.next_use };
     let mut cache: Vec<Option<Cell>> = slots.iter().map(|&slot| explanation.slots[slot].map(cell)).collect();
     let column = |decision: &Decision| {
@@ -191,7 +188,13 @@ fn grid(loaded: &Loaded, explanation: &Explanation, slots: Vec<usize>, bypass: b
     let opt_idea =
         if bypass { "Keeps the keys needed soonest, and may bypass" } else { "Evicts the key needed farthest ahead" };
     let caption = format!("{label}: {}. {}.", counted(*misses, "miss", "misses"), idea.unwrap_or(opt_idea));
-    Grid { policy: label.clone(), misses: *misses, caption, slots: slots.iter().map(|slot| slot + 1).collect(), steps }
+    PolicyRows {
+        policy: label.clone(),
+        misses: *misses,
+        caption,
+        slots: slots.iter().map(|slot| slot + 1).collect(),
+        steps,
+    }
 }
 
 /// Every cell repeats its key, so an enormous one is cut short.

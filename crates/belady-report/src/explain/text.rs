@@ -5,7 +5,7 @@ use std::ops::Range;
 use anstyle::{AnsiColor, Style};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::{Column, Grid, Outcome, Walkthrough};
+use super::{Column, Outcome, PolicyRows, Walkthrough};
 use crate::table::{self, Align};
 
 const WIDEST_KEY: usize = 20;
@@ -60,7 +60,7 @@ impl Walkthrough<'_> {
     }
 
     fn rows(&self, columns: Range<usize>, widest_key: usize) -> Vec<Row> {
-        let row = |label: String, grid: &Grid, cell: &dyn Fn(&Column) -> (String, Style)| {
+        let row = |label: String, grid: &PolicyRows, cell: &dyn Fn(&Column) -> (String, Style)| {
             (label, grid.steps[columns.clone()].iter().map(cell).collect())
         };
         let first = &self.policies[0];

@@ -1,22 +1,9 @@
 //! Prices for the cache's space at evenly spaced gaps, the cuts. A reuse is charged for the cuts
 //! that it spans. Any prices give a valid bound; floating point only steers the search for good ones.
 
+use super::measure::Measure;
 use super::packing::Order;
 use super::reuses::{Reuse, Reuses};
-
-/// What a hit saves.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Worth {
-    Miss,
-    Bytes,
-}
-
-impl Worth {
-    /// A reuse's bytes for each unit of its worth.
-    fn bulk(self, size: f64) -> f64 {
-        if self == Self::Miss { size } else { 1.0 }
-    }
-}
 
 /// A reuse that spans the cuts `first..end`.
 #[derive(Clone, Copy)]
@@ -28,7 +15,7 @@ struct Span {
 
 pub(super) struct Prices<'a> {
     reuses: &'a Reuses<'a>,
-    worth: Worth,
+    measure: Measure,
     /// Cut `i` is gap `i << spacing_bits`.
     spacing_bits: u32,
     spans: Vec<Span>,
@@ -47,11 +34,11 @@ const BATCH: usize = 256;
 
 impl<'a> Prices<'a> {
     /// Starts from the best constant price, with as few cuts as cost a small part of `allowed`.
-    pub fn new(reuses: &'a Reuses<'a>, worth: Worth, allowed: u64) -> Self {
-        let per_gap = constant_price(reuses, worth);
-        let spacing_bits = widest_spacing(reuses, worth, per_gap, allowed as f64 / 16.0);
+    pub fn new(reuses: &'a Reuses<'a>, measure: Measure, allowed: u64) -> Self {
+        let per_gap = constant_price(reuses, measure);
+        let spacing_bits = widest_spacing(reuses, measure, per_gap, allowed as f64 / 16.0);
         let prices = vec![per_gap * f64::from(1 << spacing_bits); reuses.gaps().div_ceil(1 << spacing_bits)];
-        Self::starting_from(prices, reuses, worth, spacing_bits, 0)
+        Self::starting_from(prices, reuses, measure, spacing_bits, 0)
     }
 
     /// Goes on with cuts half as far apart, unless they are already about as many as the reuses.
@@ -60,14 +47,20 @@ impl<'a> Prices<'a> {
         else {
             return self;
         };
-        let Self { reuses, worth, prices, round, spans, .. } = self;
+        let Self { reuses, measure, prices, round, spans, .. } = self;
         drop(spans);
         let between = |cut: usize| (prices[cut / 2] + prices[cut.div_ceil(2).min(prices.len() - 1)]) / 4.0;
         let prices = (0..reuses.gaps().div_ceil(1 << spacing_bits)).map(between).collect();
-        Self::starting_from(prices, reuses, worth, spacing_bits, round)
+        Self::starting_from(prices, reuses, measure, spacing_bits, round)
     }
 
-    fn starting_from(prices: Vec<f64>, reuses: &'a Reuses<'a>, worth: Worth, spacing_bits: u32, round: u32) -> Self {
+    fn starting_from(
+        prices: Vec<f64>,
+        reuses: &'a Reuses<'a>,
+        measure: Measure,
+        spacing_bits: u32,
+        round: u32,
+    ) -> Self {
         let span = |reuse: &Reuse| {
             let (first, end) = cuts_of(reuse, spacing_bits);
             (first < end).then_some(Span { first, end, size: reuse.size as f32 })
@@ -75,7 +68,7 @@ impl<'a> Prices<'a> {
         let cuts = prices.len();
         Self {
             reuses,
-            worth,
+            measure,
             spacing_bits,
             spans: reuses.list.iter().filter_map(span).collect(),
             best_prices: prices.clone(),
@@ -127,7 +120,7 @@ impl<'a> Prices<'a> {
         for spans in self.spans.chunks(BATCH) {
             let mut costs = [1f32; BATCH];
             for (cost, span) in costs.iter_mut().zip(spans) {
-                *cost = (self.worth.bulk(span.size.into())
+                *cost = (self.measure.bytes_per_unit(span.size.into())
                     * (self.sums[span.end as usize] - self.sums[span.first as usize])) as f32;
             }
             profit += f64::from(sum_of_profits(&costs));
@@ -171,7 +164,10 @@ impl<'a> Prices<'a> {
         for reuse in &self.reuses.list {
             let size = reuse.size as f64;
             let surcharge = 1.0 + size_penalty * size / self.reuses.capacity as f64;
-            order.push((surcharge * self.worth.bulk(size) * (sum_before(reuse.end) - sum_before(reuse.start))) as f32);
+            order.push(
+                (surcharge * self.measure.bytes_per_unit(size) * (sum_before(reuse.end) - sum_before(reuse.start)))
+                    as f32,
+            );
         }
         order
     }
@@ -207,12 +203,12 @@ fn kept_shares(costs: [f32; BATCH], steepness: u32) -> [f32; BATCH] {
 }
 
 /// The price at which the reuses that pay for themselves just fill the cache on average.
-fn constant_price(reuses: &Reuses, worth: Worth) -> f64 {
+fn constant_price(reuses: &Reuses, measure: Measure) -> f64 {
     const DROPPED_BITS: u32 = 19;
     let mut area_by_cost = vec![0.0; 1 << (31 - DROPPED_BITS)];
     for reuse in &reuses.list {
         let (size, len) = (reuse.size as f64, f64::from(reuse.end - reuse.start));
-        area_by_cost[((worth.bulk(size) * len) as f32).to_bits() as usize >> DROPPED_BITS] += size * len;
+        area_by_cost[((measure.bytes_per_unit(size) * len) as f32).to_bits() as usize >> DROPPED_BITS] += size * len;
     }
     let (mut room, mut dearest) = (reuses.capacity as f64 * reuses.gaps() as f64, 1.0);
     for (class, area) in (0u32..).zip(area_by_cost).filter(|&(_, area)| area > 0.0) {
@@ -225,14 +221,16 @@ fn constant_price(reuses: &Reuses, worth: Worth) -> f64 {
 
 /// Fewer cuts make rounds cheaper but let short reuses ride free. This is the widest spacing at
 /// which that adds at most `allowed_loss` to the bound, judged at a constant price on a sample.
-fn widest_spacing(reuses: &Reuses, worth: Worth, per_gap: f64, allowed_loss: f64) -> u32 {
+fn widest_spacing(reuses: &Reuses, measure: Measure, per_gap: f64, allowed_loss: f64) -> u32 {
     let stride = reuses.list.len() / 500_000 * 2 + 1;
     let loss = |bits: u32| {
         // Averaged over where the cuts fall, a reuse spans one of two numbers of them.
         let gain = |reuse: &Reuse| {
             let (spacing, size) = (f64::from(1 << bits), reuse.size as f64);
-            let profit =
-                |cuts: f64| (1.0 - worth.bulk(size) * per_gap * spacing * cuts).max(0.0) * size / worth.bulk(size);
+            let profit = |cuts: f64| {
+                (1.0 - measure.bytes_per_unit(size) * per_gap * spacing * cuts).max(0.0) * size
+                    / measure.bytes_per_unit(size)
+            };
             let cuts = f64::from(reuse.end - reuse.start) / spacing;
             profit(cuts.floor()) * (1.0 - cuts.fract()) + profit(cuts.floor() + 1.0) * cuts.fract() - profit(cuts)
         };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::prices::Worth;
+use super::measure::Measure;
 use crate::{NEVER, Result, Trace, memory};
 
 /// A hit, if its object is held through the gaps `start..end`. The request that hits is at `end - 1`.
@@ -55,7 +55,7 @@ impl<'a> Reuses<'a> {
 
     /// Runs a real cache that keeps an object when the plan says so and there is room, and returns
     /// what it misses. `hits` has a flag for each request; a wrong plan could only miss more.
-    pub fn replay(&self, hits: &[bool], worth: Worth) -> u64 {
+    pub fn replay(&self, hits: &[bool], measure: Measure) -> u64 {
         let (trace, mut resident) = (self.trace, vec![false; self.trace.key_count()]);
         let planned = |next: u32| hits.get(next as usize) == Some(&true);
         let (mut used, mut missed) = (0, 0);
@@ -66,7 +66,7 @@ impl<'a> Reuses<'a> {
             if *resident {
                 used -= size;
             } else if step >= trace.initial().len() + self.first_counted {
-                missed += if worth == Worth::Miss { 1 } else { size };
+                missed += measure.cost(size);
             }
             *resident = planned(next) && size <= self.capacity - used;
             used += if *resident { size } else { 0 };

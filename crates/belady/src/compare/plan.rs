@@ -1,30 +1,17 @@
 //! Which caches a comparison simulates, and which policies in each.
 
 use super::Compare;
-use super::scale::Scale;
-use super::sets::Sets;
-use crate::error::invalid;
-use crate::opt::Opt;
-use crate::policy::{Context, PolicySpec};
-use crate::{Capacity, Misses, Progress, Result, Trace, Unit};
+use crate::counting::Counting;
+use crate::model::Simulation;
+use crate::policy::PolicySpec;
+use crate::{Capacity, Result, Unit};
 
 pub(super) enum Contender {
     Opt { bypass: bool },
     Policy(PolicySpec),
 }
 
-impl Contender {
-    fn replay(&self, trace: &Trace, capacity: Capacity, seed: u64, progress: &Progress) -> Result<Misses> {
-        match self {
-            Self::Opt { .. } if capacity.unit == Unit::Bytes => {
-                Err(invalid!("with sizes in bytes the optimum is only known within bounds"))
-            }
-            Self::Opt { bypass } => Opt::new(capacity.size).bypass(*bypass).progress(progress).run(trace),
-            Self::Policy(policy) => policy.run(&Context::new(trace, capacity)?.with_seed(seed), progress),
-        }
-    }
-}
-
+/// One row to be.
 pub(super) struct Case {
     pub(super) contender: Contender,
     pub(super) runs: u32,
@@ -32,42 +19,18 @@ pub(super) struct Case {
     pub(super) shown: bool,
 }
 
-/// One cache's shape, ready to replay.
-pub(super) enum Layout<'a> {
-    Whole(&'a Trace, Capacity),
-    Sets(Sets, Capacity),
-}
-
-impl Layout<'_> {
-    pub(super) fn replay(&self, contender: &Contender, seed: u64, progress: &Progress) -> Result<Misses> {
-        // After a cancellation, the many cases still queued must not each run a stride.
-        progress.advance(0)?;
-        match self {
-            Self::Whole(trace, capacity) => contender.replay(trace, *capacity, seed, progress),
-            Self::Sets(sets, ways) => sets.replay(|set, trace| {
-                // Sets must not share a random stream, and set 0 keeps the seed as given.
-                let seed = seed.wrapping_add(set.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-                contender.replay(trace, *ways, seed, progress)
-            }),
-        }
-    }
-}
-
 impl Compare {
-    pub(super) fn capacities(&self, scale: &Scale) -> Result<Vec<Capacity>> {
-        let whole = Capacity { size: scale.distinct(self.by)?, unit: self.by };
+    pub(super) fn capacities(&self, simulation: &Simulation, counting: &Counting) -> Result<Vec<Capacity>> {
+        let whole = Capacity { size: counting.distinct(self.by)?, unit: self.by };
         let mut capacities = Vec::new();
         let chosen = if self.sizes.is_empty() { self.default_sizes(whole) } else { Vec::new() };
         let given = self.sizes.iter().map(|size| (size.resolve(whole), size.unit().is_some()));
-        for (capacity, exact) in given.chain(chosen.into_iter().map(|capacity| (capacity, false))) {
+        for (capacity, is_exact) in given.chain(chosen.into_iter().map(|capacity| (capacity, false))) {
             if capacity.unit == Unit::Bytes {
                 self.trace.shared_sizes()?;
             }
             crate::trace::check_room(self.initial_weight(capacity.unit), capacity.size)?;
-            let capacity = match self.ways {
-                Some(ways) => self.fit_to_sets(capacity, ways, exact)?,
-                None => capacity,
-            };
+            let capacity = simulation.kind.fit(capacity, is_exact)?;
             if !capacities.contains(&capacity) {
                 capacities.push(capacity);
             }
@@ -80,65 +43,26 @@ impl Compare {
         let sizes: Vec<u64> = match (whole.unit, whole.size) {
             (Unit::Objects, ..=7) => (1..whole.size.max(2)).collect(),
             _ => [0.01, 0.03, 0.1, 0.3]
-                .map(|share| round_size(whole.size as f64 * share, whole.unit == Unit::Bytes || self.ways.is_some()))
+                .map(|share| {
+                    round_size(whole.size as f64 * share, whole.unit == Unit::Bytes || self.model.ways.is_some())
+                })
                 .into(),
         };
         let least = self.initial_weight(whole.unit);
         sizes.into_iter().map(|size| Capacity { size: size.max(least), ..whole }).collect()
     }
 
-    pub(super) fn initial_weight(&self, unit: Unit) -> u64 {
+    fn initial_weight(&self, unit: Unit) -> u64 {
         let sizes = self.trace.sizes().filter(|_| unit == Unit::Bytes);
         self.trace.initial().iter().map(|&key| sizes.map_or(1, |sizes| sizes[key as usize])).sum()
     }
 
-    /// The capacity in blocks. Sizes that were not given exactly are rounded to whole sets.
-    fn fit_to_sets(&self, capacity: Capacity, ways: u64, exact: bool) -> Result<Capacity> {
-        if ways == 0 {
-            return Err(invalid!("--ways is 0; a set holds at least 1 object"));
-        }
-        if self.trace.sampling().is_some() {
-            return Err(invalid!("sampling keys distorts the load on each set; drop --sample or --ways"));
-        }
-        let block = match self.trace.sizes().filter(|_| capacity.unit == Unit::Bytes) {
-            None => 1,
-            Some(sizes) if sizes.iter().all(|&size| size == sizes[0]) => sizes[0],
-            Some(_) => {
-                return Err(invalid!(
-                    "--ways needs objects of one size; give the size in objects, or set --block-size"
-                ));
-            }
-        };
-        let set = ways.saturating_mul(block);
-        if exact && !capacity.size.is_multiple_of(set) {
-            return Err(invalid!(
-                "{} {} do not divide into sets of {ways} ways; give a multiple of {set}",
-                capacity.size,
-                capacity.unit
-            ));
-        }
-        Ok(Capacity::objects((capacity.size / set).max(1) * ways))
-    }
-
-    pub(super) fn layout(&self, capacity: Capacity) -> Result<Layout<'_>> {
-        if let Some(ways) = self.ways {
-            let blocks = self.fit_to_sets(capacity, ways, true)?.size;
-            return Ok(Layout::Sets(Sets::split(&self.trace, blocks / ways, ways)?, Capacity::objects(ways)));
-        }
-        Ok(Layout::Whole(&self.trace, Capacity { size: self.size_as_held(capacity), ..capacity }))
-    }
-
-    /// The size to simulate, which is smaller for a sample.
-    pub(super) fn size_as_held(&self, capacity: Capacity) -> u64 {
-        self.trace.sampling().map_or(capacity.size, |sample| sample.shrink(capacity.size))
-    }
-
-    pub(super) fn cases(&self, capacity: Capacity) -> Vec<Case> {
+    pub(super) fn cases(&self, simulation: &Simulation, capacity: Capacity) -> Vec<Case> {
         let once = |contender, shown| Case { contender, runs: 1, shown };
         let mut cases = Vec::new();
-        if capacity.unit == Unit::Objects {
-            cases.push(once(Contender::Opt { bypass: self.bypass }, true));
-            if !self.bypass && self.policies.iter().any(PolicySpec::declines) {
+        if simulation.is_exact(capacity) {
+            cases.push(once(Contender::Opt { bypass: self.model.bypass }, true));
+            if !self.model.bypass && self.policies.iter().any(PolicySpec::declines) {
                 cases.push(once(Contender::Opt { bypass: true }, true));
             }
         }

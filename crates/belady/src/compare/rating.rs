@@ -1,9 +1,9 @@
 //! Builds a comparison from tallies, rating each policy against its optimum.
 
 use super::plan::{Case, Contender};
-use super::scale::Tally;
-use super::{Anomaly, Compare, Comparison, NotRun, Row, Spread, TraceCounts};
+use super::{Anomaly, Compare, Comparison, NotRun, Row, RowKind, Spread, TraceCounts};
 use crate::bounds::{Bounds, Bracket};
+use crate::counting::Tally;
 use crate::{Capacity, Error, Result, Unit};
 
 impl Spread {
@@ -26,9 +26,9 @@ impl Comparison {
     pub(super) fn empty(compare: &Compare, warmup: u64, trace: TraceCounts) -> Self {
         Self {
             trace,
-            bypass: compare.bypass,
+            bypass: compare.model.bypass,
             warmup,
-            ways: compare.ways,
+            ways: compare.model.ways,
             seed: compare.seed,
             sample: compare.trace.sampling(),
             results: Vec::new(),
@@ -62,9 +62,7 @@ impl Comparison {
         let lru_row = rows.iter().map(|(_, row)| row).find(|row| row.label == "lru").cloned();
         let lru = lru_row.as_ref().map(|row| row.misses as f64);
         for (_, row) in rows.iter().filter(|(case, _)| case.shown) {
-            let opt = rows
-                .iter()
-                .find(|(case, opt)| matches!(case.contender, Contender::Opt { .. }) && opt.bypass == row.bypass);
+            let opt = rows.iter().find(|(_, opt)| opt.kind == RowKind::Optimum && opt.bypass == row.bypass);
             let misses = row.spread.map_or(row.misses as f64, |spread| spread.mean);
             let opt = opt.map(|(_, opt)| opt.misses as f64);
             self.results.push(Row {
@@ -109,14 +107,15 @@ impl Comparison {
         let in_bytes = capacity.unit == Unit::Bytes;
         let total_bytes: Option<u128> = tallies.iter().map(|tally| tally.bytes.map(u128::from)).sum();
         let missed_bytes = total_bytes.filter(|_| in_bytes).map(|total| (total / tallies.len() as u128) as u64);
-        let (name, label, parameters, bypass, offline) = match contender {
+        let (name, label, parameters, bypass, kind) = match contender {
             Contender::Opt { bypass } => {
                 let name = if *bypass == self.bypass { "opt" } else { "opt-bypass" };
-                (name, name, Vec::new(), *bypass, true)
+                (name, name, Vec::new(), *bypass, RowKind::Optimum)
             }
             Contender::Policy(policy) => {
                 let bypass = self.bypass || in_bytes || policy.declines();
-                (policy.name(), policy.label(), policy.parameters(), bypass, policy.is_offline())
+                let kind = if policy.is_offline() { RowKind::Offline } else { RowKind::Online };
+                (policy.name(), policy.label(), policy.parameters(), bypass, kind)
             }
         };
         Row {
@@ -131,7 +130,8 @@ impl Comparison {
             ratio_to_bounds: None,
             gap_closed: None,
             bypass,
-            offline,
+            kind,
+            offline: kind != RowKind::Online,
             missed_bytes,
             byte_miss_ratio: missed_bytes.zip(self.trace.requested_bytes).map(|(part, all)| part as f64 / all as f64),
             spread: (tallies.len() > 1).then_some(spread),

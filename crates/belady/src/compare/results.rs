@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::Summary;
 use crate::bounds::{Bounds, Bracket};
+use crate::counting::TraceCounts;
 use crate::curve::Curves;
 use crate::{Capacity, Sampling, Unit};
 
@@ -41,43 +42,6 @@ pub struct Comparison {
     pub(super) capacities: Vec<Capacity>,
 }
 
-/// What no policy changes.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct TraceCounts {
-    /// All requests, the warm-up included.
-    pub requests: u64,
-    /// The different keys requested.
-    pub distinct: u64,
-    /// The requests after the warm-up; miss ratios are shares of these.
-    pub counted_requests: u64,
-    /// The counted first requests, which miss at every size.
-    pub cold_misses: u64,
-    /// The bytes of the counted requests.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub requested_bytes: Option<u64>,
-    /// The bytes of the different keys.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub distinct_bytes: Option<u64>,
-    /// The bytes of the cold misses.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub cold_missed_bytes: Option<u64>,
-}
-
-impl TraceCounts {
-    pub(crate) fn of_objects(requests: u64, distinct: u64, counted_requests: u64, cold_misses: u64) -> Self {
-        Self {
-            requests,
-            distinct,
-            counted_requests,
-            cold_misses,
-            requested_bytes: None,
-            distinct_bytes: None,
-            cold_missed_bytes: None,
-        }
-    }
-}
-
 /// One policy at one size.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -86,6 +50,9 @@ pub struct Row {
     pub policy: String,
     /// The name with any parameters that are not at their default; unique within a size.
     pub label: String,
+    /// Whether this is the optimum or a policy rated against it.
+    #[serde(skip)]
+    pub kind: RowKind,
     /// Every parameter's value.
     pub parameters: BTreeMap<String, f64>,
     /// The cache size.
@@ -116,6 +83,18 @@ pub struct Row {
     /// How the misses vary, if the policy was repeated over seeds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub spread: Option<Spread>,
+}
+
+/// What a [`Row`] is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RowKind {
+    /// The exact optimum, with or without bypass.
+    Optimum,
+    /// A policy that decides from the past alone.
+    Online,
+    /// A heuristic that looks at the future.
+    Offline,
 }
 
 impl Row {

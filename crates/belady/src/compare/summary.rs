@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Compare, Comparison, Row};
+use super::{Compare, Comparison, Row, RowKind};
 use crate::curve::{Curve, Curves, Profile};
 use crate::{Capacity, Key, Result, Sampling, Trace, Unit, Warmup};
 
@@ -80,14 +80,14 @@ impl Compare {
     pub(super) fn summarise(&self, comparison: &mut Comparison, baselines: Vec<(Row, u64)>) -> Result<()> {
         comparison.summary = baselines.iter().map(|(row, _)| split(comparison, row)).collect();
         // Curves know neither sets nor an initial cache.
-        if self.ways.is_some() || !self.trace.initial().is_empty() {
+        if self.model.ways.is_some() || !self.trace.initial().is_empty() {
             return Ok(());
         }
         for unit in [Unit::Objects, Unit::Bytes] {
             let sizes = || comparison.capacities.iter().filter(|size| size.unit == unit).map(|size| size.size);
             let Some(smallest) = sizes().min().filter(|_| self.exact_curves || !baselines.is_empty()) else { continue };
             let sample = self.sample_for_curves(comparison, Capacity::new(smallest, unit))?;
-            let profile = Profile::new().by(unit).bypass(self.bypass).warmup(Warmup::requests(comparison.warmup));
+            let profile = Profile::new().by(unit).model(self.model).warmup(Warmup::requests(comparison.warmup));
             let curves = profile.progress(&self.progress).run(sample.as_ref().unwrap_or(&self.trace))?;
             let rows =
                 comparison.summary.iter_mut().zip(&baselines).filter(|(summary, _)| summary.capacity.unit == unit);
@@ -128,8 +128,9 @@ impl Compare {
         let size_for = |curve: Option<&Curve>, misses| curve?.size_for_misses(as_on_curve(misses));
         // In bytes the curve is only LRU's from the largest object up.
         let largest = self.trace.sizes().filter(|_| curves.unit == Unit::Bytes).and_then(|sizes| sizes.iter().max());
-        let is_exact_at =
-            |size: &u64| largest.is_none_or(|&largest| self.size_as_held(Capacity::bytes(*size)) >= largest);
+        let is_exact_at = |size: &u64| {
+            largest.is_none_or(|&largest| self.trace.sampling().map_or(*size, |sample| sample.shrink(*size)) >= largest)
+        };
         summary.lru_size_to_match_best = size_for(Some(lru), summary.misses - summary.saved_misses).filter(is_exact_at);
         summary.opt_size_to_match_lru = size_for(curves.opt.as_ref(), lru_misses);
         summary.opt_size_to_match_baseline = size_for(curves.opt.as_ref(), summary.misses);
@@ -139,9 +140,7 @@ impl Compare {
 
 fn split(comparison: &Comparison, baseline: &Row) -> Summary {
     let (capacity, misses, cold) = (baseline.capacity(), baseline.misses, comparison.trace.cold_misses);
-    let opt = comparison
-        .rows_at(capacity)
-        .find(|row| row.policy.starts_with("opt") && row.offline && row.bypass == baseline.bypass);
+    let opt = comparison.rows_at(capacity).find(|row| row.kind == RowKind::Optimum && row.bypass == baseline.bypass);
     let optimum = comparison.bounds_at(capacity).map(|bounds| [bounds.misses.lower, bounds.misses.upper]);
     // After a warm-up, or within a bracket, the baseline may be below the optimum's figure.
     let [lower, upper] =

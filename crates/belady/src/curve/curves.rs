@@ -1,7 +1,7 @@
 use serde::Serialize;
 
 use super::Curve;
-use crate::compare::TraceCounts;
+use crate::counting::TraceCounts;
 use crate::error::invalid;
 use crate::{Capacity, Result, Sampling, Size, Unit};
 
@@ -62,7 +62,6 @@ pub struct Target {
 
 impl Target {
     /// Refuses a miss ratio that is not from 0 to 1.
-    #[doc(hidden)]
     pub fn check(miss_ratio: f64) -> Result<f64> {
         match miss_ratio {
             0.0..=1.0 => Ok(miss_ratio),
@@ -104,7 +103,7 @@ impl Curves {
         let point = |size: &Size| match size.resolve(whole) {
             Capacity { size, unit } if unit == self.unit => Ok(self.at(size)),
             Capacity { size, unit } => Err(invalid!(
-                "the size {size} is in {unit}, but the curve is over {}; check --by and the size's unit",
+                "the size {size} is in {unit}, but the curve is over {}; check `by` and the size's unit",
                 self.unit
             )),
         };

@@ -12,23 +12,26 @@
 //! assert_eq!(opt.curve().misses(2), 4);
 //! ```
 
-mod bytes;
 mod curves;
+mod held;
 mod histogram;
 mod label_tree;
 mod lanes;
 mod lru;
 mod miss_curve;
 mod opt;
-mod profiling;
+mod profile;
+mod stream;
+mod weighted_lru;
 
 pub use curves::{Curves, Point, Target};
 pub use lru::LruProfiler;
 pub use miss_curve::Curve;
 pub use opt::OptProfiler;
-pub use profiling::{Profile, Profiling};
+pub use profile::Profile;
+pub use stream::Profiling;
 
-use crate::Key;
+use crate::{Error, Key, Result};
 
 /// Profilers take dense keys below this.
 pub const MAX_KEYS: usize = 1 << 29;
@@ -38,6 +41,15 @@ const MIN_SPARE_SLOTS: usize = 1 << 16;
 
 /// Requests between a key's prefetch and its use.
 const LOOKAHEAD: usize = 16;
+
+fn check_key_count(keys: u64) -> Result<()> {
+    if keys > MAX_KEYS as u64 {
+        return Err(Error::TooLarge(format!(
+            "a curve takes at most {MAX_KEYS} distinct keys; thin them with `sample`"
+        )));
+    }
+    Ok(())
+}
 
 /// A key's entry in a table that grows with the keys; 0 for a new key.
 #[inline(always)]

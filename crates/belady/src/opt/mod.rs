@@ -4,12 +4,12 @@
 //! reuses in the order of their ends, each onto the track that became free latest before it, holds
 //! as many as any schedule can. These are the very hits of farthest in future, found without looking ahead.
 
-mod engine;
+mod incremental;
 mod tracks;
 
 use std::hash::Hash;
 
-pub(crate) use self::engine::Engine;
+pub(crate) use self::incremental::IncrementalOpt;
 use self::tracks::Tracks;
 use crate::progress::STRIDE;
 use crate::{Key, Misses, Progress, Result, Trace};
@@ -67,7 +67,7 @@ impl Opt {
     }
 
     /// Replays the requests from index `start`, with `residents` in the cache. Indexes and positions
-    /// count from there. `refused` is as for [`Engine::serve`].
+    /// count from there. `refused` is as for [`IncrementalOpt::serve`].
     pub(crate) fn replay(
         &self,
         trace: &Trace,
@@ -75,11 +75,11 @@ impl Opt {
         residents: &[Key],
         mut refused: impl FnMut(&mut Tracks, usize),
     ) -> Result<Misses> {
-        let mut engine = Engine::new(self.size, self.bypass, residents);
+        let mut opt = IncrementalOpt::new(self.size, self.bypass, residents);
         for stride in trace.requests()[start..].chunks(STRIDE) {
-            engine.serve(stride, &mut refused);
+            opt.serve(stride, &mut refused);
             self.progress.advance(stride.len() as u64)?;
         }
-        Ok(engine.finish())
+        Ok(opt.finish())
     }
 }

@@ -11,7 +11,7 @@ impl Certificate {
         trace.check_capacity(rules.size)?;
         rules.progress.begin("finding cuts", trace.len() as u64);
         let mut witnesses = Vec::new();
-        let opt = Opt::new(rules.size).bypass(rules.bypass).progress(&rules.progress);
+        let opt = Opt::new(rules.size).bypass(rules.model.bypass).progress(&rules.progress);
         let misses = opt.replay(trace, 0, trace.initial(), |tracks, last| {
             witnesses.push((last as u32, tracks.last_full().unwrap_or(last) as u32));
         })?;
@@ -23,6 +23,6 @@ impl Certificate {
             }
         }
         cuts.reverse();
-        Ok(Self::new(rules.size, rules.bypass, misses.count(), cuts))
+        Ok(Self::new(rules.size, rules.model.bypass, misses.count(), cuts))
     }
 }

@@ -37,7 +37,7 @@ impl DynamicProgramme {
                         .filter(|victim| cache & victim != 0)
                         .map(|victim| cache ^ victim | key);
                     let with_room = (u64::from(cache.count_ones()) < rules.size).then_some(cache | key);
-                    swaps.chain(with_room).chain(rules.bypass.then_some(cache)).map(value).max().unwrap_or(0)
+                    swaps.chain(with_room).chain(rules.model.bypass.then_some(cache)).map(value).max().unwrap_or(0)
                 };
             }
         }

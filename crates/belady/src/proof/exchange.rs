@@ -74,12 +74,12 @@ impl Exchanges {
     pub fn new(trace: &Trace, moves: &[Move], rules: &Rules) -> Result<Self> {
         if trace.len() > MAX_EXCHANGE_REQUESTS {
             return Err(Error::TooLarge(format!(
-                "exchanges are shown for at most {MAX_EXCHANGE_REQUESTS} requests, and the trace has {}; shorten it with --limit",
+                "exchanges are shown for at most {MAX_EXCHANGE_REQUESTS} requests, and the trace has {}; shorten it with `limit`",
                 trace.len()
             )));
         }
         let (moves, loads) = follow(trace, moves, rules, None)?;
-        let optimal = schedule(trace, &PolicySpec::opt(rules.bypass), rules)?.collect::<Result<_>>()?;
+        let optimal = schedule(trace, &PolicySpec::opt(rules.model.bypass), rules)?.collect::<Result<_>>()?;
         Ok(Self { trace: trace.clone(), rules: rules.clone(), moves, loads, optimal })
     }
 

@@ -53,13 +53,13 @@ pub fn explain(trace: &Trace, policy: &PolicySpec, window: RangeInclusive<u64>, 
     let (from, to) = window.into_inner();
     if from == 0 || from > to || to > trace.len() as u64 {
         return Err(invalid!(
-            "positions {from} to {to} are no window of the trace's 1 to {}; check --from and --to",
+            "positions {from} to {to} are no window of the trace's 1 to {}; check `from` and `to`",
             trace.len()
         ));
     }
     if to - from >= MAX_WINDOW {
         return Err(Error::TooLarge(format!(
-            "at most {MAX_WINDOW} requests are explained at once; narrow --from and --to"
+            "at most {MAX_WINDOW} requests are explained at once; narrow `from` and `to`"
         )));
     }
     let mut simulator = rules.start(trace, policy)?;

@@ -55,7 +55,7 @@ pub enum Better {
 pub fn verify(trace: &Trace, moves: &[Move], rules: &Rules) -> Result<Verdict> {
     let start = Replay::new(trace, moves, rules)?;
     rules.progress.begin("verifying", 2 * trace.len() as u64);
-    let (opt, mut replay) = (Opt::new(rules.size).bypass(rules.bypass).progress(&rules.progress), start.clone());
+    let (opt, mut replay) = (Opt::new(rules.size).bypass(rules.model.bypass).progress(&rules.progress), start.clone());
     let (outcome, optimum) = rayon::join(|| replay.run(), || opt.run(trace));
     let (fault, optimal_loads) = (outcome?.err(), optimum?.count());
     let is_suboptimal = fault.is_none() && replay.fetches > optimal_loads;
@@ -88,7 +88,7 @@ fn first_mistake(trace: &Trace, mut sound: Replay, opt: &Opt, optimum: u64, rule
     let own_wait = wait(&Resident::new(requested, trace.next_uses()[sound.served]));
     let better = match residents.last() {
         _ if sound.resident[requested as usize] => Better::ChangeNothing,
-        Some(farthest) if sound.used == rules.size && rules.bypass && own_wait >= wait(farthest) => {
+        Some(farthest) if sound.used == rules.size && rules.model.bypass && own_wait >= wait(farthest) => {
             Better::ChangeNothing
         }
         Some(&farthest) if sound.used == rules.size => Better::Evict(farthest),

@@ -21,6 +21,7 @@ mod cuts;
 mod dynamic;
 mod exchange;
 mod explain;
+mod judgement;
 mod mistake;
 mod replay;
 mod schedule;
@@ -29,10 +30,12 @@ pub use certificate::Certificate;
 pub use dynamic::{DynamicProgramme, matching_distance};
 pub use exchange::{Exchange, Exchanges, reduce};
 pub use explain::{Decision, Explanation, explain};
+pub use judgement::{CertificateCheck, CertificateFlaw, Judgement, judge};
 pub use mistake::{Better, Mistake, Verdict, verify};
 pub use replay::{Fault, FaultKind, Resident};
 pub use schedule::{Move, Schedule, schedule};
 
+use crate::model::CacheModel;
 use crate::policy::{Context, PolicySpec, Simulator};
 use crate::progress::STRIDE;
 use crate::{Capacity, Progress, Result, Trace};
@@ -42,7 +45,7 @@ use crate::{Capacity, Progress, Result, Trace};
 #[must_use]
 pub struct Rules {
     size: u64,
-    bypass: bool,
+    model: CacheModel,
     seed: u64,
     progress: Progress,
 }
@@ -50,12 +53,18 @@ pub struct Rules {
 impl Rules {
     /// A cache of `size` objects, in which a requested key must be resident.
     pub fn new(size: u64) -> Self {
-        Self { size, bypass: false, seed: 0, progress: Progress::default() }
+        Self { size, model: CacheModel::new(), seed: 0, progress: Progress::default() }
     }
 
     /// Lets a request be served without loading its key. That still fetches it, so it counts as a load.
     pub fn bypass(mut self, bypass: bool) -> Self {
-        self.bypass = bypass;
+        self.model.bypass = bypass;
+        self
+    }
+
+    /// The kind of cache, which replaces any earlier [`bypass`](Self::bypass).
+    pub fn model(mut self, model: CacheModel) -> Self {
+        self.model = model;
         self
     }
 

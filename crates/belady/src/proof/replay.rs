@@ -99,7 +99,7 @@ impl<'a> Replay<'a> {
             }
         }
         if !self.resident[key as usize] {
-            if !self.rules.bypass {
+            if !self.rules.model.bypass {
                 return Err(Fault { position, kind: FaultKind::NotResident(key) });
             }
             self.fetches += 1;

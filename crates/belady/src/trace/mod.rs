@@ -62,8 +62,7 @@ impl Trace {
     }
 
     /// Refuses more than [`MAX_REQUESTS`].
-    #[doc(hidden)]
-    pub fn check_len(requests: usize) -> Result<()> {
+    pub(crate) fn check_len(requests: usize) -> Result<()> {
         if requests > MAX_REQUESTS {
             return Err(Error::TooLarge(format!(
                 "this job takes at most {MAX_REQUESTS} requests; the curve job streams any number, and `sample` or `limit` thins them"
@@ -73,8 +72,7 @@ impl Trace {
     }
 
     /// [`from_dense`](Self::from_dense) without its checks, for the reader that has just numbered the keys.
-    #[doc(hidden)]
-    pub fn from_numbered(requests: Vec<Key>, distinct: usize) -> Self {
+    pub(crate) fn from_numbered(requests: Vec<Key>, distinct: usize) -> Self {
         Self {
             requests: Arc::new(requests),
             next_uses: Arc::default(),

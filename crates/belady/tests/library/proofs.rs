@@ -1,12 +1,10 @@
 //! Schedules, certificates, exchanges and the dynamic programme, each against the others.
 
-mod common;
-
+use crate::common::{case, registry, run, seeded, trace_of};
 use belady::opt::Opt;
 use belady::policy::PolicySpec;
 use belady::proof::*;
 use belady::{Error, Key, Trace};
-use common::{case, registry, run, seeded, trace_of};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};

@@ -2,7 +2,7 @@ use super::tracks::Tracks;
 use crate::{Key, Misses, memory};
 
 /// OPT at one size, fed a stride of requests at a time.
-pub(crate) struct Engine {
+pub(crate) struct IncrementalOpt {
     /// Without bypass the requested key takes a slot of its own, so it needs a track only from the next position.
     own_slot: u32,
     /// For each key seen, one more than the first position at which it needs a track.
@@ -12,15 +12,15 @@ pub(crate) struct Engine {
     served: usize,
 }
 
-impl Engine {
+impl IncrementalOpt {
     /// `size` is at least 1, and has room for `residents`.
     pub(crate) fn new(size: u64, bypass: bool, residents: &[Key]) -> Self {
         let own_slot = u32::from(!bypass);
         let tracks = Tracks::new(size - u64::from(own_slot));
-        let mut engine = Self { own_slot, held_from: Vec::new(), tracks, missed: Vec::new(), served: 0 };
-        engine.make_room_for(residents);
-        residents.iter().for_each(|&key| engine.held_from[key as usize] = own_slot + 1);
-        engine
+        let mut opt = Self { own_slot, held_from: Vec::new(), tracks, missed: Vec::new(), served: 0 };
+        opt.make_room_for(residents);
+        residents.iter().for_each(|&key| opt.held_from[key as usize] = own_slot + 1);
+        opt
     }
 
     #[inline(always)]

@@ -1,13 +1,11 @@
 //! The bracket in bytes, against exhaustive search and against the policies.
 
-mod common;
-
 use std::collections::HashMap;
 
+use crate::common::{registry, seeded, skewed, trace_of};
 use belady::compare::{Compare, Comparison};
 use belady::opt::Opt;
 use belady::{Size, Trace, Warmup, workload};
-use common::{registry, seeded, skewed, trace_of};
 use proptest::collection::vec;
 use proptest::prelude::*;
 

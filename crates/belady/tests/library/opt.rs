@@ -1,10 +1,8 @@
 //! The fast OPT against two plain ones.
 
-mod common;
-
+use crate::common::{case, flags, seeded, textbook_opt, trace_of};
 use belady::opt::Opt;
 use belady::{Trace, opt_misses};
-use common::{case, flags, seeded, textbook_opt, trace_of};
 use proptest::prelude::*;
 
 /// Tries every choice at every miss.

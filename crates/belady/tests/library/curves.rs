@@ -1,11 +1,9 @@
 //! Every point of a curve against the simulation at that one size.
 
-mod common;
-
+use crate::common::{flags, run, seeded, skewed, trace_of};
 use belady::curve::{OptProfiler, Profile};
 use belady::opt::Opt;
 use belady::{Capacity, Trace, Unit, Warmup, workload};
-use common::{flags, run, seeded, skewed, trace_of};
 use proptest::prelude::*;
 
 fn check_against_simulations(trace: &Trace, bypass: bool, warmup: usize, sizes: impl IntoIterator<Item = u64>) {

@@ -1,11 +1,10 @@
 //! Comparisons: their ratings, sets, warm-ups and samples.
 
-mod common;
-
-use belady::compare::{Compare, Comparison, HeadStart};
+use crate::common::{run, seeded, skewed, textbook_opt, trace_of};
+use belady::compare::{Compare, Comparison};
+use belady::internal::StreamingOpt;
 use belady::policy::PolicySpec;
 use belady::{Capacity, Error, Progress, Size, Trace, Unit, Warmup, workload};
-use common::{run, seeded, skewed, textbook_opt, trace_of};
 use proptest::prelude::*;
 
 fn compare(trace: &Trace, policies: &str, sizes: &[u64]) -> Compare {
@@ -72,9 +71,9 @@ fn a_head_start_and_the_number_of_threads_change_nothing() {
     let trace = Trace::from_keys(workload::zipf(9000, 0.9, 1).unwrap().take(140_001)).unwrap();
     let on = |threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-            let mut head_start = HeadStart::new(&[Size::objects(70), Size::objects(900)], true);
-            trace.requests().chunks(999).for_each(|keys| head_start.push(keys).unwrap());
-            compare(&trace, "lru,marker", &[70, 900]).bypass(true).repeats(3).head_start(head_start).run().unwrap()
+            let mut opt = StreamingOpt::new(&[Size::objects(70), Size::objects(900)], true);
+            trace.requests().chunks(999).for_each(|keys| opt.push(keys).unwrap());
+            opt.hand_over(compare(&trace, "lru,marker", &[70, 900]).bypass(true).repeats(3)).run().unwrap()
         })
     };
     assert_eq!(on(1), on(4));

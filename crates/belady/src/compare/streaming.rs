@@ -1,17 +1,18 @@
+//! OPT while the trace is still being read.
+
 use std::sync::Arc;
 
 use super::plan::{Case, Contender};
-use super::scale::Tally;
 use super::{Compare, Comparison, TraceCounts};
 use crate::background::Background;
-use crate::opt::Engine;
+use crate::counting::Tally;
+use crate::opt::IncrementalOpt;
 use crate::progress::STRIDE;
 use crate::{Capacity, Key, Misses, Result, Size, Trace, Unit};
 
 /// OPT needs no lookahead, so it can run on spare cores while a trace is still being read.
-/// Not part of the public interface: the keys pushed must be exactly those of the trace compared.
-#[doc(hidden)]
-pub struct HeadStart {
+/// The keys pushed must be exactly those of the trace compared.
+pub struct StreamingOpt {
     runs: Vec<(u64, Run)>,
     covers_all: bool,
     bypass: bool,
@@ -22,9 +23,14 @@ pub struct HeadStart {
 type Run = Background<Arc<Vec<Key>>, Misses>;
 
 /// OPT's misses at a size, with or without bypass.
-pub(super) type Known = (u64, bool, Arc<Misses>);
+#[derive(Debug, Clone)]
+pub(super) struct KnownOptimum {
+    pub size: u64,
+    pub bypass: bool,
+    pub misses: Arc<Misses>,
+}
 
-impl HeadStart {
+impl StreamingOpt {
     /// Starts on those sizes that are known before the trace is.
     pub fn new(sizes: &[Size], bypass: bool) -> Self {
         let mut runs: Vec<(u64, Run)> = Vec::new();
@@ -32,9 +38,9 @@ impl HeadStart {
             let size = size.resolve(Capacity::objects(0)).size;
             if size > 0 && runs.len() + 1 < rayon::current_num_threads() && runs.iter().all(|run| run.0 != size) {
                 let run = Run::start(move |strides| {
-                    let mut engine = Engine::new(size, bypass, &[]);
-                    strides.into_iter().for_each(|keys| engine.serve(&keys, |_, _| {}));
-                    engine.finish()
+                    let mut opt = IncrementalOpt::new(size, bypass, &[]);
+                    strides.into_iter().for_each(|keys| opt.serve(&keys, |_, _| {}));
+                    opt.finish()
                 });
                 runs.push((size, run));
             }
@@ -53,6 +59,7 @@ impl HeadStart {
         self.covers_all
     }
 
+    /// Serves the next dense keys.
     pub fn push(&mut self, keys: &[Key]) -> Result<()> {
         self.requests += keys.len();
         Trace::check_len(self.requests)?;
@@ -72,9 +79,18 @@ impl HeadStart {
         self.runs.iter().for_each(|(_, run)| run.send(keys.clone()));
     }
 
-    pub(super) fn finish(mut self) -> Vec<Known> {
+    /// The comparison, which need not simulate these sizes again.
+    pub fn hand_over(self, mut compare: Compare) -> Compare {
+        compare.known = self.finish();
+        compare
+    }
+
+    fn finish(mut self) -> Vec<KnownOptimum> {
         self.send(Vec::new());
-        self.runs.into_iter().map(|(size, run)| (size, self.bypass, Arc::new(run.finish()))).collect()
+        self.runs
+            .into_iter()
+            .map(|(size, run)| KnownOptimum { size, bypass: self.bypass, misses: Arc::new(run.finish()) })
+            .collect()
     }
 
     /// What [`Compare`] gives for OPT alone, with every other setting at its default.
@@ -83,7 +99,7 @@ impl HeadStart {
             (TraceCounts::of_objects(self.requests as u64, distinct, self.requests as u64, distinct), self.bypass);
         let mut comparison =
             Comparison::empty(&Compare::new(&Trace::from_numbered(Vec::new(), 0)).bypass(bypass), 0, counts);
-        for (size, _, misses) in self.finish() {
+        for KnownOptimum { size, misses, .. } in self.finish() {
             let case = Case { contender: Contender::Opt { bypass }, runs: 1, shown: true };
             comparison.add_size(
                 Capacity::objects(size),

@@ -1,7 +1,45 @@
-//! From flags to reported counts: leaves out the warm-up, and scales a sample up to the whole trace.
+//! From the requests that missed to the counts reported: leaves out the warm-up, and scales a sample up to the whole trace.
 
-use super::TraceCounts;
+use serde::Serialize;
+
 use crate::{Misses, Result, Trace, Unit, Warmup};
+
+/// What no policy changes.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct TraceCounts {
+    /// All requests, the warm-up included.
+    pub requests: u64,
+    /// The different keys requested.
+    pub distinct: u64,
+    /// The requests after the warm-up; miss ratios are shares of these.
+    pub counted_requests: u64,
+    /// The counted first requests, which miss at every size.
+    pub cold_misses: u64,
+    /// The bytes of the counted requests.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub requested_bytes: Option<u64>,
+    /// The bytes of the different keys.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distinct_bytes: Option<u64>,
+    /// The bytes of the cold misses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cold_missed_bytes: Option<u64>,
+}
+
+impl TraceCounts {
+    pub(crate) fn of_objects(requests: u64, distinct: u64, counted_requests: u64, cold_misses: u64) -> Self {
+        Self {
+            requests,
+            distinct,
+            counted_requests,
+            cold_misses,
+            requested_bytes: None,
+            distinct_bytes: None,
+            cold_missed_bytes: None,
+        }
+    }
+}
 
 /// One replay's counted misses.
 #[derive(Debug, Clone, Copy)]
@@ -10,7 +48,8 @@ pub(crate) struct Tally {
     pub(crate) bytes: Option<u64>,
 }
 
-pub(crate) struct Scale<'a> {
+/// Which of a trace's requests count, and for how much.
+pub(crate) struct Counting<'a> {
     trace: &'a Trace,
     pub(crate) requests: u64,
     pub(crate) warmup: u64,
@@ -19,19 +58,19 @@ pub(crate) struct Scale<'a> {
     requested_bytes: Option<u64>,
 }
 
-impl<'a> Scale<'a> {
+impl<'a> Counting<'a> {
     pub(crate) fn new(trace: &'a Trace, warmup: Warmup) -> Result<Self> {
         let held = trace.len() as u64;
         let requests = trace.sampling().map_or(held, |sample| sample.total_requests.max(held));
         let warmup = warmup.resolve(requests)?;
         let first_counted = (u128::from(warmup) * u128::from(held) / u128::from(requests)) as usize;
-        let mut scale = Self { trace, requests, warmup, first_counted, requested_bytes: None };
-        scale.requested_bytes = scale.bytes_of(first_counted..trace.len()).map(|bytes| {
+        let mut counting = Self { trace, requests, warmup, first_counted, requested_bytes: None };
+        counting.requested_bytes = counting.bytes_of(first_counted..trace.len()).map(|bytes| {
             // The sample's mean object size, over the whole trace's counted requests.
             let counted_held = (trace.len() - first_counted) as u128;
             (u128::from(bytes) * u128::from(requests - warmup) / counted_held).min(u64::MAX.into()) as u64
         });
-        Ok(scale)
+        Ok(counting)
     }
 
     /// The distinct keys or bytes of the whole trace.

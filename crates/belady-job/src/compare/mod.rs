@@ -1,0 +1,110 @@
+//! The `compare` job: OPT beside other policies, at some sizes.
+
+mod charts;
+mod plan;
+
+use belady::compare::Comparison;
+use belady::internal::StreamingOpt;
+use belady::model::Needs;
+use belady::policy::PolicySpec;
+use belady_trace::internal::load_watched;
+use belady_trace::{Reader, Reading, Sizes};
+
+pub use self::charts::{Breakdown, ChartData, KeyMisses, Window};
+use self::plan::Plan;
+use crate::settings::CompareSettings;
+use crate::{Context, Dialect, Held, Result, Source};
+
+/// What a front end adds to the settings.
+#[derive(Debug, Clone, Default)]
+pub struct Extras {
+    /// Policies that are more than text, in place of the `policies` setting.
+    pub policies: Option<Vec<PolicySpec>>,
+    /// The same for `baseline`.
+    pub baseline: Option<PolicySpec>,
+    /// How much to work out for charts.
+    pub charts: Charts,
+}
+
+/// How much to work out for charts.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Charts {
+    /// Nothing.
+    #[default]
+    None,
+    /// The curves, and the policies at further sizes.
+    Figure,
+    /// Those, and where in the trace the baseline loses.
+    Page,
+}
+
+/// What the job found.
+#[derive(Debug, Clone)]
+pub struct Compared {
+    /// The results.
+    pub comparison: Comparison,
+    /// How the trace was read, with every warning.
+    pub reading: Reading,
+    /// Empty unless charts were asked for.
+    pub charts: ChartData,
+    /// How to spell the settings that the report names.
+    pub dialect: Dialect,
+}
+
+/// What a trace must have for some settings.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Requirements {
+    /// Object sizes.
+    pub sizes: bool,
+    /// The other optional columns.
+    pub columns: Needs,
+}
+
+/// Refuses bad settings before any trace is read, and says what they need of one.
+pub fn check(settings: &CompareSettings) -> Result<Requirements> {
+    Ok(Plan::new(settings, &Extras::default())?.requirements())
+}
+
+/// Reads what [`run`] would, for a front end that needs the keys to make its policies.
+pub fn load(source: &Source, settings: &CompareSettings, context: &Context) -> Result<Held> {
+    let plan = Plan::new(settings, &Extras::default())?;
+    source.hold(&settings.reading, context, |reader| adjusted(reader, &plan))
+}
+
+/// Runs the comparison. OPT starts while files are still being read, and alone it does not hold the trace.
+pub fn run(source: &Source, settings: &CompareSettings, extras: &Extras, context: &Context) -> Result<Compared> {
+    let plan = Plan::new(settings, extras)?;
+    let can_stream = plan.is_textbook_cache() && !source.is_held() && !source.has_initial_keys();
+    let mut opt = StreamingOpt::new(if can_stream { &plan.sizes } else { &[] }, plan.model.may_bypass());
+    let reader = adjusted(source.reader(&settings.reading, context), &plan);
+
+    if opt.covers_all() && plan.is_opt_alone() && extras.charts == Charts::None {
+        let mut reading = reader.stream(|keys, _| opt.push(keys))?;
+        context.report(&mut reading);
+        return Ok(Compared {
+            comparison: opt.into_comparison(reading.distinct)?,
+            reading,
+            charts: ChartData::default(),
+            dialect: context.dialect,
+        });
+    }
+    let held = match source {
+        Source::Held(held) => Held::clone(held),
+        _ => Held::reported(load_watched(&reader, |keys| opt.push(keys))?, context),
+    };
+    let compare = plan.compare(&held.trace).progress(&context.progress);
+    let compare = if extras.charts == Charts::None { compare } else { compare.exact_curves(true) };
+    let mut comparison = opt.hand_over(compare.clone()).run()?;
+    for refusal in &mut comparison.not_run {
+        refusal.reason = context.dialect.word(&refusal.reason);
+    }
+    let charts = ChartData::of(&comparison, &compare, &plan, &held, extras.charts, context)?;
+    Ok(Compared { comparison, reading: held.reading, charts, dialect: context.dialect })
+}
+
+/// Tells the reader what the plan needs.
+fn adjusted(reader: Reader, plan: &Plan) -> Reader {
+    let Requirements { sizes, columns } = plan.requirements();
+    let reader = plan.settings.sampling.apply(plan.settings.initial.apply(reader));
+    reader.sizes(if sizes { Sizes::Required } else { Sizes::Ignored }).block_numbers(columns.block_numbers)
+}

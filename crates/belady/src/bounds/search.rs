@@ -1,0 +1,96 @@
+//! Narrows the bracket in bytes, from below by pricing the cache's space and from above by packing it.
+
+use super::fractional;
+use super::measure::Measure;
+use super::packing::pack;
+use super::prices::Prices;
+use super::results::{Bracket, Brackets};
+use super::reuses::Reuses;
+use crate::opt::Opt;
+use crate::{Progress, Result, Trace};
+
+/// The fixed amount of work: pricing ends after this many rounds, or sooner on a long trace.
+const MAX_ROUNDS: u64 = 640;
+
+/// The most reuses and cuts visited, over all rounds.
+const MAX_WORK: u64 = 600_000_000;
+
+/// The round after which each schedule is built, and the penalty on large objects that it tries.
+/// A schedule costs as much as tens of rounds, so the rounds double between them.
+const STAGES: [(u64, f64); 6] = [(20, 4.0), (40, 4.0), (80, 10.0), (160, 0.0), (320, 2.0), (MAX_ROUNDS, 6.0)];
+
+/// Progress steps for one size.
+pub(crate) const STEPS: u64 = 2 * MAX_ROUNDS;
+
+/// The brackets for misses and for missed bytes. `tolerance` is a share of the counted requests or bytes.
+pub(crate) fn in_bytes(
+    trace: &Trace,
+    capacity: u64,
+    first_counted: usize,
+    tolerance: f64,
+    progress: &Progress,
+) -> Result<Brackets> {
+    let reuses = Reuses::new(trace, capacity, first_counted)?;
+    if let Some(size) = reuses.common_size().filter(|_| first_counted == 0) {
+        let hits = reuses.requests - Opt::new(capacity / size).bypass(true).run(trace)?.count();
+        progress.advance(STEPS)?;
+        let misses = Bracket::exactly(reuses.requests - hits);
+        return Ok(Brackets { misses, missed_bytes: Bracket::exactly(reuses.requested_bytes - hits * size) });
+    }
+    let for_misses = || {
+        let lower = reuses.requests - reuses.list.len() as u64;
+        refine(&reuses, Measure::Misses, Bracket { lower, upper: reuses.requests }, tolerance, progress)
+    };
+    let for_bytes = || {
+        let (kept_bytes, order) = fractional::farthest_in_future(&reuses, progress)?;
+        let upper = reuses.replay(&pack(&reuses, order, progress)?, Measure::Bytes);
+        refine(
+            &reuses,
+            Measure::Bytes,
+            Bracket { lower: reuses.requested_bytes - kept_bytes, upper },
+            tolerance,
+            progress,
+        )
+    };
+    let (misses, bytes) = rayon::join(for_misses, for_bytes);
+    Ok(Brackets { misses: misses?, missed_bytes: bytes? })
+}
+
+/// Narrows a bracket by pricing the cache's space, until it is within the tolerance or the work runs out.
+fn refine(
+    reuses: &Reuses,
+    measure: Measure,
+    mut bracket: Bracket<u64>,
+    tolerance: f64,
+    progress: &Progress,
+) -> Result<Bracket<u64>> {
+    let total = if measure == Measure::Misses { reuses.requests } else { reuses.requested_bytes };
+    let allowed = (tolerance * total as f64) as u64;
+    let is_narrow = |bracket: &Bracket<u64>| bracket.upper - bracket.lower <= allowed;
+    if is_narrow(&bracket) {
+        return progress.advance(MAX_ROUNDS).map(|()| bracket);
+    }
+    let mut prices = Prices::new(reuses, measure, allowed);
+    let (mut round, mut work, mut reported) = (0, 0, 0);
+    for (last_round, size_penalty) in STAGES {
+        while round < last_round && work < MAX_WORK {
+            prices.adjust();
+            (round, work) = (round + 1, work + prices.work_per_round());
+            let done = round.max(work * MAX_ROUNDS / MAX_WORK).min(MAX_ROUNDS);
+            progress.advance(done - std::mem::replace(&mut reported, done))?;
+        }
+        // For bytes the fractional bound is already the best that any prices give.
+        if measure == Measure::Misses {
+            bracket.lower = bracket.lower.max(total.saturating_sub(prices.most_hits()));
+        }
+        if !is_narrow(&bracket) {
+            let order = prices.order(if measure == Measure::Misses { size_penalty } else { 0.0 });
+            bracket.upper = bracket.upper.min(reuses.replay(&pack(reuses, order, progress)?, measure));
+        }
+        if is_narrow(&bracket) || work >= MAX_WORK {
+            break;
+        }
+        prices = prices.with_finer_cuts();
+    }
+    progress.advance(MAX_ROUNDS - reported).map(|()| bracket)
+}

@@ -1,0 +1,142 @@
+//! Runs a comparison's cases.
+
+use rayon::prelude::*;
+
+use super::plan::{Case, Contender};
+use super::{Compare, Comparison, NotRun, Row};
+use crate::counting::{Counting, Tally};
+use crate::error::invalid;
+use crate::model::{BracketGoal, Simulation};
+use crate::policy::PolicySpec;
+use crate::{Capacity, Error, Result, Size, Unit, bounds};
+
+/// The most seeds that a random policy is repeated over.
+const MAX_REPEATS: u32 = 10_000;
+
+impl Compare {
+    /// Runs every case. The result does not depend on the number of threads.
+    pub fn run(&self) -> Result<Comparison> {
+        if self.trace.is_empty() {
+            return Err(invalid!("the trace has no requests"));
+        }
+        if !(1..=MAX_REPEATS).contains(&self.repeats) {
+            return Err(invalid!("`repeats` is {}; expected 1 to {MAX_REPEATS}", self.repeats));
+        }
+        if !(0.0..=100.0).contains(&self.tolerance) {
+            return Err(invalid!(
+                "`tolerance` is {}; expected points of miss ratio from 0 to 100, such as 0.2",
+                self.tolerance
+            ));
+        }
+        let complete = self.completed();
+        let simulation = self.model.simulate(&self.trace)?.progress(&self.progress);
+        let (mut comparison, lru_rows) = complete.simulate(&simulation)?;
+        complete.require_named_policies(&comparison)?;
+        comparison.find_anomalies(&complete);
+        let baseline = self.baseline_policy()?;
+        let with_baseline = |lru: Row| {
+            let row = comparison.rows_at(lru.capacity()).chain([&lru]).find(|row| row.label == baseline.label())?;
+            Some((row.clone(), lru.misses))
+        };
+        let baselines = lru_rows.into_iter().filter_map(with_baseline).collect();
+        complete.summarise(&mut comparison, baselines)?;
+        Ok(comparison)
+    }
+
+    /// The rows and bounds alone. A policy that cannot run is no error.
+    pub(crate) fn run_without_summary(&self) -> Result<Comparison> {
+        let simulation = self.model.simulate(&self.trace)?.progress(&self.progress);
+        Ok(self.completed().simulate(&simulation)?.0)
+    }
+
+    /// With the policies that the other settings call for: the baseline, and in bytes a default that weighs sizes.
+    fn completed(&self) -> Self {
+        let in_bytes = |size: &Size| size.unit().unwrap_or(self.by) == Unit::Bytes;
+        let has_bytes = if self.sizes.is_empty() { self.by == Unit::Bytes } else { self.sizes.iter().any(in_bytes) };
+        let weighing =
+            (self.has_default_policies && has_bytes && self.model.ways.is_none()).then(PolicySpec::default_in_bytes);
+        let baseline = self.baseline.iter().filter(|baseline| !self.has(baseline.label()));
+        self.clone().policies(baseline.chain(&self.policies).cloned().chain(weighing.into_iter().flatten()))
+    }
+
+    pub(super) fn has(&self, label: &str) -> bool {
+        self.policies.iter().any(|policy| policy.label() == label)
+    }
+
+    fn baseline_policy(&self) -> Result<PolicySpec> {
+        self.baseline.clone().map_or_else(|| "lru".parse(), Ok)
+    }
+
+    /// The rows and bounds, and LRU's row at each size even if it is not shown.
+    fn simulate(&self, simulation: &Simulation) -> Result<(Comparison, Vec<Row>)> {
+        let counting = Counting::new(&self.trace, self.warmup)?;
+        let capacities = self.capacities(simulation, &counting)?;
+        let cases: Vec<Vec<Case>> = capacities.iter().map(|&capacity| self.cases(simulation, capacity)).collect();
+        let replays: u64 = cases.iter().flatten().map(|case| u64::from(case.runs)).sum();
+        self.progress.begin("simulating", replays * self.trace.len() as u64);
+
+        let run_size = |(&capacity, cases): (&Capacity, &Vec<Case>)| -> Vec<_> {
+            cases.par_iter().map(|case| self.run_case(case, capacity, simulation, &counting)).collect()
+        };
+        // Each set-associative size holds its own copy of the trace, so those take turns.
+        let in_turns = if self.model.ways.is_some() { usize::MAX } else { 1 };
+        let outcomes: Vec<_> = capacities.par_iter().zip(&cases).with_min_len(in_turns).map(run_size).collect();
+
+        let mut comparison = Comparison::empty(self, counting.warmup, counting.trace_counts());
+        let mut lru_rows = Vec::new();
+        for ((&capacity, cases), outcomes) in capacities.iter().zip(&cases).zip(outcomes) {
+            lru_rows.extend(comparison.add_size(capacity, cases, outcomes)?);
+        }
+
+        // One size at a time, as each takes several times the trace's memory.
+        let inexact: Vec<Capacity> = capacities.into_iter().filter(|&size| !simulation.is_exact(size)).collect();
+        self.progress.begin("bounding the optimum", inexact.len() as u64 * bounds::STEPS);
+        for capacity in inexact {
+            let goal = BracketGoal { first_counted: counting.first_counted, tolerance: self.tolerance / 100.0 };
+            let brackets = simulation.bracket(capacity, goal)?;
+            let misses = brackets.misses.map(|count| counting.scale_misses(count));
+            let bytes = brackets.missed_bytes.map(|count| counting.scale_bytes(count));
+            comparison.add_bounds(capacity, misses, bytes, self.tolerance);
+        }
+        Ok((comparison, lru_rows))
+    }
+
+    /// A tally for each of the case's seeds.
+    fn run_case(
+        &self,
+        case: &Case,
+        capacity: Capacity,
+        simulation: &Simulation,
+        counting: &Counting,
+    ) -> Result<Vec<Tally>> {
+        let policy = match case.contender {
+            Contender::Policy(ref policy) => policy,
+            Contender::Opt { bypass } => {
+                let known = self.known.iter().find(|known| (known.size, known.bypass) == (capacity.size, bypass));
+                let Some(known) = known else {
+                    return Ok(vec![counting.tally(&simulation.exact_optimum(capacity, bypass)?)]);
+                };
+                self.progress.advance(self.trace.len() as u64)?;
+                return Ok(vec![counting.tally(&known.misses)]);
+            }
+        };
+        let runs = (0..case.runs).into_par_iter().map(|run| {
+            let seed = self.seed.wrapping_add(run.into());
+            Ok(counting.tally(&simulation.replay(policy, capacity, seed)?))
+        });
+        // Collected in order first, so that the error reported is the same on every run.
+        runs.collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// A policy asked for by name that ran at no size is an error, not a footnote.
+    fn require_named_policies(&self, comparison: &Comparison) -> Result<()> {
+        for policy in self.policies.iter().filter(|policy| policy.named) {
+            let ran = comparison.results.iter().any(|row| row.label == policy.label());
+            let refusal = comparison.not_run.iter().find(|refusal| refusal.label == policy.label());
+            if let (false, Some(NotRun { label, reason, .. })) = (ran, refusal) {
+                return Err(Error::CannotRun { policy: label.clone(), reason: reason.clone() });
+            }
+        }
+        Ok(())
+    }
+}

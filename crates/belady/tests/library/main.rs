@@ -1,0 +1,9 @@
+//! The library against plain models, in one binary so that the generic code is compiled once.
+
+mod bounds;
+#[path = "../common/mod.rs"]
+mod common;
+mod compare;
+mod curves;
+mod opt;
+mod proofs;
