@@ -30,10 +30,13 @@ impl Dialect {
     fn spell(self, mention: &str) -> Option<String> {
         let (name, value) = mention.split_once('=').map_or((mention, None), |(name, value)| (name, Some(value)));
         let is_named = |setting: &&SettingInfo| setting.name == name || setting.flag.replace('-', "_") == name;
-        let SettingInfo { name, flag, is_switch, .. } = all_settings().iter().find(is_named)?;
+        let SettingInfo { name, flag, short, is_switch, .. } = all_settings().iter().find(is_named)?;
         Some(match (self, value) {
             (Self::Command, Some("false")) if *is_switch => format!("--no-{flag}"),
-            (Self::Command, Some(value)) if !is_switch => format!("--{flag} {value}"),
+            (Self::Command, Some(value)) if !is_switch => match short {
+                Some(letter) => format!("-{letter} {value}"),
+                None => format!("--{flag} {value}"),
+            },
             (Self::Command, _) => format!("--{flag}"),
             (Self::Python, Some("false")) if *is_switch => format!("{name}=False"),
             (Self::Python, _) if name == "no_header" => "header=False".into(),

@@ -19,6 +19,15 @@ pub enum Source {
         /// Initial keys that are already split, in place of the `initial` setting.
         initial: Vec<String>,
     },
+    /// A file's content, already in memory.
+    Bytes {
+        /// What to call it in messages.
+        name: String,
+        /// The content.
+        content: Arc<[u8]>,
+        /// As for files.
+        initial: Vec<String>,
+    },
     /// A short list of keys on one line.
     Inline(String),
     /// A trace in memory. Settings for reading no longer apply.
@@ -58,6 +67,7 @@ impl Source {
     pub fn reader(&self, settings: &ReadSettings, context: &Context) -> Reader {
         let reader = match self {
             Self::Files { paths, initial } => Reader::new(paths.iter().map(Input::path)).initial(initial),
+            Self::Bytes { name, content, initial } => Reader::new([Input::bytes(name, &content[..])]).initial(initial),
             Self::Inline(keys) => Reader::inline(keys),
             Self::Held(_) => Reader::new([]),
         };
@@ -82,7 +92,7 @@ impl Source {
     }
 
     pub(crate) fn has_initial_keys(&self) -> bool {
-        matches!(self, Self::Files { initial, .. } if !initial.is_empty())
+        matches!(self, Self::Files { initial, .. } | Self::Bytes { initial, .. } if !initial.is_empty())
     }
 }
 
