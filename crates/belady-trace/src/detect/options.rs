@@ -13,6 +13,10 @@ pub(crate) struct Options {
     pub delimiter: Option<u8>,
     pub header: Option<bool>,
     pub columns: Columns,
+    /// A regular expression whose named groups are the columns.
+    pub pattern: Option<String>,
+    /// An nginx `log_format` or an Apache `LogFormat`.
+    pub log_format: Option<String>,
     /// libCacheSim's reader parameters, which stand for some of these options.
     pub trace_params: Option<String>,
     /// Keys are numbers by C's rules, as libCacheSim's `obj-id-is-num` asks.
@@ -30,11 +34,15 @@ pub(crate) struct Columns {
     pub time: Option<String>,
     pub op: Option<String>,
     pub count: Option<String>,
+    pub ttl: Option<String>,
+    pub hit: Option<String>,
+    pub batch: Vec<String>,
 }
 
 impl Columns {
     pub fn all(&self) -> impl Iterator<Item = &String> {
-        self.key.iter().chain([&self.size, &self.time, &self.op, &self.count].into_iter().flatten())
+        let single = [&self.size, &self.time, &self.op, &self.count, &self.ttl, &self.hit];
+        self.key.iter().chain(&self.batch).chain(single.into_iter().flatten())
     }
 }
 

@@ -27,13 +27,15 @@ impl Reader {
         self
     }
 
-    /// Adds a column to the key, by name or by number from 1.
+    /// Adds a column to the key, by name or by number from 1. With a [block size](Self::block_size), the last is an
+    /// address, and may have a unit, as in `offset*512`.
     pub fn key_column(mut self, column: &str) -> Self {
         self.options.columns.key.push(column.into());
         self
     }
 
-    /// The column of object sizes in bytes.
+    /// The column of object sizes in bytes. Several between commas are added up, and each may have a unit, as in
+    /// `length*512`.
     pub fn size_column(mut self, column: &str) -> Self {
         self.options.columns.size = Some(column.into());
         self
@@ -54,6 +56,37 @@ impl Reader {
     /// The column that says how many requests in a row each record stands for.
     pub fn count_column(mut self, column: &str) -> Self {
         self.options.columns.count = Some(column.into());
+        self
+    }
+
+    /// The column that says how long each record's key lives, in seconds unless its name gives another unit.
+    pub fn ttl_column(mut self, column: &str) -> Self {
+        self.options.columns.ttl = Some(column.into());
+        self
+    }
+
+    /// The column in which the real cache recorded a hit or a miss.
+    pub fn hit_column(mut self, column: &str) -> Self {
+        self.options.columns.hit = Some(column.into());
+        self
+    }
+
+    /// Adds a column to those that mark a batch: consecutive records that agree in them are looked up together.
+    pub fn batch_column(mut self, column: &str) -> Self {
+        self.options.columns.batch.push(column.into());
+        self
+    }
+
+    /// Reads any text by a regular expression with named groups: `key`, and perhaps `size`, `op`, `time`, `ttl`,
+    /// `count`, `hit` and `batch`. Lines that do not match are left out and counted.
+    pub fn pattern(mut self, pattern: &str) -> Self {
+        self.options.pattern = Some(pattern.into());
+        self
+    }
+
+    /// Reads a web log by its own nginx `log_format` or Apache `LogFormat` string.
+    pub fn log_format(mut self, format: &str) -> Self {
+        self.options.log_format = Some(format.into());
         self
     }
 
