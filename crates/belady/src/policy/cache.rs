@@ -10,6 +10,7 @@ pub struct Cache {
     weights: Option<Arc<Vec<u64>>>,
     capacity: u64,
     used: u64,
+    len: usize,
     pub(super) may_decline: bool,
     pub(super) time: u64,
     pub(super) now: i64,
@@ -26,6 +27,7 @@ impl Cache {
             weights: context.weights.clone(),
             capacity: context.capacity(),
             used: 0,
+            len: 0,
             may_decline: declines || context.weights.is_some(),
             time: 0,
             now: 0,
@@ -58,6 +60,12 @@ impl Cache {
         self.used
     }
 
+    /// The number of residents.
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
     /// The requests served before this one. Loading an initial key counts as one.
     #[inline]
     pub fn time(&self) -> u64 {
@@ -69,6 +77,12 @@ impl Cache {
     #[inline]
     pub fn now(&self) -> i64 {
         self.now
+    }
+
+    /// The whole second that [`now`](Self::now) falls in, which is all that servers' clocks show.
+    #[inline]
+    pub(super) fn second(&self) -> i64 {
+        self.now.div_euclid(1_000_000_000)
     }
 
     /// Evicts a resident now, for policies that do so without being asked for room.
@@ -87,11 +101,13 @@ impl Cache {
     pub(super) fn release(&mut self, key: Key) {
         self.resident[key as usize / 64] ^= 1 << (key % 64);
         self.used -= self.weight(key);
+        self.len -= 1;
     }
 
     #[inline]
     pub(super) fn add(&mut self, key: Key, weight: u64) {
         self.resident[key as usize / 64] |= 1 << (key % 64);
         self.used += weight;
+        self.len += 1;
     }
 }

@@ -56,13 +56,6 @@ impl Context {
         share_of(self.capacity, share).max(1)
     }
 
-    /// About how many objects a full cache holds.
-    pub(super) fn typical_residents(&self) -> u64 {
-        let keys = self.key_count.max(1) as u64;
-        let mean_weight = self.weights.as_ref().map_or(1, |weights| weights.iter().sum::<u64>() / keys);
-        (self.capacity / mean_weight.max(1)).clamp(1, keys)
-    }
-
     /// The requests to come, which only offline policies may read.
     pub(super) fn trace(&self) -> Option<&Trace> {
         self.trace.as_ref()

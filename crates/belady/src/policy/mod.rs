@@ -68,6 +68,12 @@ pub trait Policy {
     /// Only a policy declared as [forgetting](PolicySpec::forgetting) is run where that can happen.
     fn forget(&mut self, _key: Key, _cache: &mut Cache) {}
 
+    /// The resident that [`evict`](Self::evict) would give up now, if the policy can tell.
+    /// Only an admission filter asks, to weigh a missed key against it.
+    fn next_victim(&mut self) -> Option<Key> {
+        None
+    }
+
     /// A hint that `key` will be requested soon, for prefetching memory. It must change no decision.
     fn prefetch(&self, _key: Key) {}
 }

@@ -34,6 +34,11 @@ impl Parameter {
         Self { name, meaning, default: default as f64, min: 1.0, max: max as f64, integer: true }
     }
 
+    /// 1 for on, and 0 for off.
+    pub(super) const fn switch(name: &'static str, meaning: &'static str, default: bool) -> Self {
+        Self { min: 0.0, ..Self::count(name, meaning, default as usize, 1) }
+    }
+
     fn allows(&self, value: f64) -> bool {
         (self.min..=self.max).contains(&value) && (!self.integer || value.fract() == 0.0)
     }

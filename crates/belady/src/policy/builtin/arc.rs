@@ -2,14 +2,22 @@
 //! each have an LRU list and a list of ghosts; a miss on a ghost grows the side that lost it.
 
 use crate::Key;
-use crate::policy::parts::Queues;
-use crate::policy::{Cache, Policy, PolicyInfo};
+use crate::policy::parts::{Grain, Queues};
+use crate::policy::{Cache, Context, Parameter, Policy, PolicyInfo};
+
+const SCALED: Parameter = Parameter::switch("scaled", "in bytes, 1 adapts by the object's size and 0 by a byte", false);
 
 pub(super) const INFO: PolicyInfo = PolicyInfo {
+    parameters: &[SCALED],
     competitive_ratio: Some("at most 4k"),
     default: true,
-    ..PolicyInfo::new("arc", "Balances recency against frequency, guided by ghosts", |context, _| {
-        Ok(Box::new(Arc { queues: Queues::new(context.key_count()), target: 0.0, found_in: None }))
+    ..PolicyInfo::new("arc", "Balances recency against frequency, guided by ghosts", |context, values| {
+        Ok(Box::new(Arc {
+            queues: Queues::new(context.key_count()),
+            target: Target::new(context, values.get(&SCALED) == 1.0),
+            found_in: None,
+            has_forgotten: false,
+        }))
     })
 };
 
@@ -19,30 +27,79 @@ pub(super) const FREQUENT: usize = 1;
 pub(super) const RECENT_GHOSTS: usize = 2;
 pub(super) const FREQUENT_GHOSTS: usize = 3;
 
-struct Arc {
-    queues: Queues<4>,
-    /// The weight that `RECENT` should have: p in the paper.
-    target: f64,
-    /// The ghost list that the missed key was in.
-    found_in: Option<usize>,
+/// The weight that `RECENT` should have: p in the paper.
+pub(super) struct Target {
+    /// Counted in grains, so that equal objects round alike in bytes and in objects.
+    grains: f64,
+    grain: Grain,
+    /// Whether a step is as large as the object. libCacheSim's is one byte.
+    scaled: bool,
 }
 
-/// The target after a miss on a key that is still in the list `ghosts`.
-pub(super) fn adapted(target: f64, ghosts: usize, queues: &Queues<4>, cache: &Cache) -> f64 {
-    let (recent, frequent) = (queues.weight(RECENT_GHOSTS) as f64, queues.weight(FREQUENT_GHOSTS) as f64);
-    let step = if ghosts == RECENT_GHOSTS { (frequent / recent).max(1.0) } else { -(recent / frequent).max(1.0) };
-    (target + step).clamp(0.0, cache.capacity() as f64)
+impl Target {
+    pub(super) fn new(context: &Context, scaled: bool) -> Self {
+        Self { grains: 0.0, grain: Grain::new(context), scaled }
+    }
+
+    /// Adapts to a missed key. If it has a ghost, that must still be in its list.
+    #[inline]
+    pub(super) fn adapt(&mut self, key: Key, queues: &Queues<4>, cache: &Cache) {
+        let old_grain = self.grain.weight();
+        if self.scaled && self.grain.changes_with(key, cache) {
+            self.grains *= old_grain as f64;
+        }
+        let Some(ghosts) = queues.place(key) else { return };
+        let (recent, frequent) = (queues.weight(RECENT_GHOSTS) as f64, queues.weight(FREQUENT_GHOSTS) as f64);
+        let steps = if ghosts == RECENT_GHOSTS { (frequent / recent).max(1.0) } else { -(recent / frequent).max(1.0) };
+        let step = if self.scaled { self.in_grains(cache.weight(key)) } else { 1.0 };
+        self.grains = (self.grains + steps * step).clamp(0.0, self.grain.count() as f64);
+    }
+
+    /// How far `RECENT` is above the target, or below it if negative.
+    #[inline]
+    pub(super) fn excess(&self, queues: &Queues<4>) -> f64 {
+        self.in_grains(queues.weight(RECENT)) - self.grains
+    }
+
+    #[inline]
+    fn in_grains(&self, weight: u64) -> f64 {
+        weight as f64 / self.grain.weight() as f64
+    }
+
+    /// The capacity in whole objects, while they are equal and the step is scaled.
+    #[inline]
+    pub(super) fn capacity(&self) -> u64 {
+        self.grain.capacity()
+    }
+}
+
+/// Drops the oldest ghosts until the recent side weighs at most the capacity, and both sides twice that.
+pub(super) fn trim_ghosts(queues: &mut Queues<4>, capacity: u64, cache: &Cache) {
+    while queues.weight(RECENT) + queues.weight(RECENT_GHOSTS) > capacity && queues.pop(RECENT_GHOSTS, cache).is_some()
+    {
+    }
+    while queues.total_weight().div_ceil(2) > capacity && queues.pop(FREQUENT_GHOSTS, cache).is_some() {}
+}
+
+struct Arc {
+    queues: Queues<4>,
+    target: Target,
+    /// The ghost list that the missed key was in.
+    found_in: Option<usize>,
+    has_forgotten: bool,
 }
 
 impl Arc {
-    fn replace(&mut self, cache: &Cache) -> Option<Key> {
-        let recent = self.queues.weight(RECENT) as f64;
-        let over_target = recent > self.target || (recent == self.target && self.found_in == Some(FREQUENT_GHOSTS));
-        let (from, to) = match self.queues.weight(FREQUENT) == 0 || (recent > 0.0 && over_target) {
-            true => (RECENT, RECENT_GHOSTS),
-            false => (FREQUENT, FREQUENT_GHOSTS),
-        };
-        self.queues.oldest(from).inspect(|&victim| self.queues.push(to, victim, cache))
+    /// The list to evict from, and the list of its ghosts.
+    #[inline]
+    fn losing_side(&self, found_in: Option<usize>) -> (usize, usize) {
+        let excess = self.target.excess(&self.queues);
+        let over_target = excess > 0.0 || (excess == 0.0 && found_in == Some(FREQUENT_GHOSTS));
+        if self.queues.weight(FREQUENT) == 0 || (self.queues.weight(RECENT) > 0 && over_target) {
+            (RECENT, RECENT_GHOSTS)
+        } else {
+            (FREQUENT, FREQUENT_GHOSTS)
+        }
     }
 }
 
@@ -53,9 +110,7 @@ impl Policy for Arc {
     }
 
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
-        if let Some(ghosts) = self.queues.place(key) {
-            self.target = adapted(self.target, ghosts, &self.queues, cache);
-        }
+        self.target.adapt(key, &self.queues, cache);
         self.found_in = self.queues.remove(key, cache);
         true
     }
@@ -67,15 +122,31 @@ impl Policy for Arc {
                 if self.queues.pop(RECENT_GHOSTS, cache).is_none() {
                     return self.queues.pop(RECENT, cache).unwrap_or(incoming);
                 }
-            } else if self.queues.total_weight() / 2 >= cache.capacity() {
+            } else if self.queues.total_weight() / 2 >= self.target.capacity() {
                 self.queues.pop(FREQUENT_GHOSTS, cache);
             }
         }
-        self.replace(cache).unwrap_or(incoming)
+        let (list, ghosts) = self.losing_side(self.found_in);
+        let Some(victim) = self.queues.oldest(list) else { return incoming };
+        self.queues.push(ghosts, victim, cache);
+        victim
     }
 
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         self.queues.push(if self.found_in.is_some() { FREQUENT } else { RECENT }, key, cache);
+        // Like libCacheSim, `evict` trims the ghosts. But a key that takes a forgotten one's room evicts nothing.
+        if self.has_forgotten {
+            trim_ghosts(&mut self.queues, self.target.capacity(), cache);
+        }
+    }
+
+    fn forget(&mut self, key: Key, cache: &mut Cache) {
+        self.queues.remove(key, cache);
+        self.has_forgotten = true;
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        self.queues.oldest(self.losing_side(None).0)
     }
 
     #[inline(always)]

@@ -27,7 +27,7 @@ struct BeladySize {
     future: Future,
     awaited: Pool,
     next_uses: Vec<u32>,
-    /// Residents that are never used again.
+    /// Keys that are never used again. Those that were forgotten are skipped when they come up.
     finished: Vec<Key>,
     samples: usize,
     drawn: Vec<Key>,
@@ -45,8 +45,10 @@ impl Policy for BeladySize {
     }
 
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
-        if let Some(victim) = self.finished.pop() {
-            return victim;
+        while let Some(victim) = self.finished.pop() {
+            if cache.contains(victim) {
+                return victim;
+            }
         }
         self.drawn.clear();
         if self.awaited.members().len() <= self.samples {
@@ -65,5 +67,9 @@ impl Policy for BeladySize {
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         self.awaited.insert(key);
         self.hit(key, cache);
+    }
+
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.awaited.remove(key);
     }
 }

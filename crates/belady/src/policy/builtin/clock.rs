@@ -1,36 +1,62 @@
-//! CLOCK (Corbató, 1968): FIFO, but a key that was hit gets a second round. Keys enter with their bit clear.
-
-use std::collections::VecDeque;
+//! CLOCK (Corbató, 1968): FIFO, but a key that was hit gets another round. Keys enter with their bit clear.
+//! With more bits, a key earns a round for each hit, up to what the bits can count.
 
 use crate::Key;
-use crate::policy::{Cache, Policy, PolicyInfo};
+use crate::policy::parts::Fifo;
+use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
 
-pub(super) const INFO: PolicyInfo =
-    PolicyInfo::new("clock", "FIFO with a second chance for keys that were hit", |context, _| {
-        Ok(Box::new(Clock { ring: VecDeque::new(), referenced: vec![false; context.key_count()] }))
-    });
+const BITS: Parameter = Parameter::count("bits", "the bits that count a key's hits", 1, 8);
+
+pub(super) const INFO: PolicyInfo = PolicyInfo {
+    parameters: &[BITS],
+    ..PolicyInfo::new("clock", "FIFO with a second chance for keys that were hit", |context, values| {
+        let (keys, most_rounds) = (context.key_count(), u8::MAX >> (8 - values.get(&BITS) as u32));
+        Ok(Box::new(Clock { ring: Fifo::new(keys), rounds: vec![0; keys], most_rounds }))
+    })
+};
 
 struct Clock {
-    ring: VecDeque<Key>,
-    referenced: Vec<bool>,
+    ring: Fifo,
+    /// How many more times the hand passes each key.
+    rounds: Vec<u8>,
+    most_rounds: u8,
 }
 
 impl Policy for Clock {
     fn hit(&mut self, key: Key, _: &mut Cache) {
-        self.referenced[key as usize] = true;
+        let rounds = &mut self.rounds[key as usize];
+        *rounds += u8::from(*rounds < self.most_rounds);
     }
 
     fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
-        while let Some(key) = self.ring.pop_front() {
-            if !std::mem::take(&mut self.referenced[key as usize]) {
+        while let Some(key) = self.ring.pop() {
+            if self.rounds[key as usize] == 0 {
                 return key;
             }
-            self.ring.push_back(key);
+            self.rounds[key as usize] -= 1;
+            self.ring.push(key);
         }
         incoming
     }
 
     fn insert(&mut self, key: Key, _: &mut Cache) {
-        self.ring.push_back(key);
+        self.ring.push(key);
+    }
+
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.rounds[key as usize] = 0;
+        self.ring.remove(key);
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        loop {
+            let key = self.ring.oldest()?;
+            if self.rounds[key as usize] == 0 {
+                return Some(key);
+            }
+            self.rounds[key as usize] -= 1;
+            self.ring.pop();
+            self.ring.push(key);
+        }
     }
 }

@@ -5,18 +5,21 @@
 //! of their kind, so each has its own list in ring order and never scans.
 
 use crate::Key;
-use crate::policy::parts::{Lists, Queues};
+use crate::policy::parts::{Grain, Lists, Queues};
 use crate::policy::{Cache, Policy, PolicyInfo};
 
 pub(super) const INFO: PolicyInfo =
     PolicyInfo::new("clock-pro", "LIRS on a clock, with an adaptive share of cold pages", |context, _| {
-        let keys = context.key_count();
+        let (keys, grain) = (context.key_count(), Grain::new(context));
         Ok(Box::new(ClockPro {
             ring: Lists::new(keys),
             kinds: Queues::new(keys),
             tests: Queues::new(keys),
             referenced: vec![false; keys],
-            cold_target: context.share(0.01),
+            grain,
+            least_cold: least_cold(grain),
+            cold_target: least_cold(grain),
+            has_evicted: false,
             came_back: false,
         }))
     });
@@ -31,8 +34,17 @@ struct ClockPro {
     /// Cold pages and ghosts in their test period.
     tests: Queues<1>,
     referenced: Vec<bool>,
+    grain: Grain,
+    least_cold: u64,
+    /// The room for cold pages. Hot pages may have the rest.
     cold_target: u64,
+    has_evicted: bool,
     came_back: bool,
+}
+
+/// The least room for cold pages: 1% of the cache, and two pages if it has them.
+fn least_cold(grain: Grain) -> u64 {
+    grain.share(0.01).max(2 * grain.weight()).min(grain.capacity())
 }
 
 impl ClockPro {
@@ -50,14 +62,14 @@ impl ClockPro {
     fn pass_test(&mut self, key: Key, cache: &Cache) -> bool {
         let on_test = self.tests.remove(key, cache).is_some();
         if on_test {
-            self.cold_target = (self.cold_target + cache.weight(key)).min(cache.capacity());
+            self.cold_target = (self.cold_target + cache.weight(key)).min(self.grain.capacity());
         }
         on_test
     }
 
     fn expire_test(&mut self, key: Key, cache: &Cache) {
         if self.tests.remove(key, cache).is_some() {
-            self.cold_target = self.cold_target.saturating_sub(cache.weight(key)).max(1);
+            self.cold_target = self.cold_target.saturating_sub(cache.weight(key)).max(self.least_cold);
         }
         if self.kinds.place(key) == Some(GHOSTS) {
             self.drop_page(key, cache);
@@ -87,6 +99,10 @@ impl Policy for ClockPro {
     }
 
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
+        if self.grain.changes_with(key, cache) {
+            self.least_cold = least_cold(self.grain);
+            self.cold_target = if self.has_evicted { self.cold_target.max(self.least_cold) } else { self.least_cold };
+        }
         self.came_back = self.pass_test(key, cache);
         if self.came_back {
             self.drop_page(key, cache);
@@ -96,6 +112,7 @@ impl Policy for ClockPro {
     }
 
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+        self.has_evicted = true;
         while cache.used() > 0 {
             let Some(key) = self.kinds.oldest(COLD) else {
                 self.step_hot_hand(cache);
@@ -121,8 +138,13 @@ impl Policy for ClockPro {
 
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         self.ring.push(0, key);
-        self.kinds.push(if self.came_back { HOT } else { COLD }, key, cache);
-        if !self.came_back {
+        // An empty cache fills with hot pages. Otherwise no page of a long loop would ever turn hot.
+        let hot_room = cache.capacity() - self.cold_target;
+        let fills_up = !self.has_evicted && self.kinds.weight(HOT) + cache.weight(key) <= hot_room;
+        if self.came_back || fills_up {
+            self.kinds.push(HOT, key, cache);
+        } else {
+            self.kinds.push(COLD, key, cache);
             self.tests.push(0, key, cache);
         }
         self.limit_hot_pages(cache);
@@ -131,5 +153,11 @@ impl Policy for ClockPro {
         {
             self.expire_test(oldest, cache);
         }
+    }
+
+    fn forget(&mut self, key: Key, cache: &mut Cache) {
+        self.tests.remove(key, cache);
+        self.referenced[key as usize] = false;
+        self.drop_page(key, cache);
     }
 }

@@ -29,12 +29,33 @@ struct Farthest {
     /// Residents that are never used again, by last use.
     finished: VecDeque<Key>,
     bypass: bool,
+    has_forgotten: bool,
 }
 
 impl Farthest {
     fn new(context: &Context, bypass: bool) -> Result<Self, String> {
         let future = Future::new(context)?;
-        Ok(Self { awaited: PositionSet::new(future.len()), future, finished: VecDeque::new(), bypass })
+        Ok(Self {
+            awaited: PositionSet::new(future.len()),
+            future,
+            finished: VecDeque::new(),
+            bypass,
+            has_forgotten: false,
+        })
+    }
+
+    /// A forgotten key cannot return before its next use, so its entry is simply dropped when it comes up.
+    #[inline]
+    fn skip_forgotten(&mut self, cache: &Cache) {
+        if !self.has_forgotten {
+            return;
+        }
+        while self.finished.front().is_some_and(|&key| !cache.contains(key)) {
+            self.finished.pop_front();
+        }
+        while self.awaited.last().is_some_and(|next| !cache.contains(self.future.key_at(next))) {
+            self.awaited.pop_last();
+        }
     }
 }
 
@@ -48,6 +69,7 @@ impl Policy for Farthest {
     }
 
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+        self.skip_forgotten(cache);
         let is_farthest = |next| self.finished.is_empty() && Some(next) > self.awaited.last();
         if self.bypass && self.future.next_use(cache).is_none_or(is_farthest) {
             return incoming;
@@ -58,5 +80,9 @@ impl Policy for Farthest {
 
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         self.hit(key, cache);
+    }
+
+    fn forget(&mut self, _: Key, _: &mut Cache) {
+        self.has_forgotten = true;
     }
 }

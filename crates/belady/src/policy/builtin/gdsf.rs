@@ -1,7 +1,7 @@
 //! Greedy dual size frequency (Cherkasova, HP Labs, 1998). A key's priority is its requests per byte,
 //! on top of a level that rises with each eviction. The newcomer competes too, and may lose.
 
-use crate::policy::parts::Ranking;
+use crate::policy::parts::{Grain, Ranking};
 use crate::policy::{Cache, Policy, PolicyInfo};
 use crate::{Key, memory};
 
@@ -9,7 +9,12 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
     declines: true,
     ..PolicyInfo::new("gdsf", "Evicts the fewest requests per byte, with ageing", |context, _| {
         let keys = context.key_count();
-        Ok(Box::new(Gdsf { ranking: Ranking::new(keys), requests: memory::zeroed(keys), level: 0.0 }))
+        Ok(Box::new(Gdsf {
+            ranking: Ranking::new(keys),
+            requests: memory::zeroed(keys),
+            level: 0.0,
+            grain: Grain::new(context),
+        }))
     })
 };
 
@@ -17,12 +22,15 @@ struct Gdsf {
     ranking: Ranking,
     requests: Vec<u32>,
     level: f64,
+    /// Sizes are counted in grains, so that rounding breaks no tie among equal objects.
+    grain: Grain,
 }
 
 impl Gdsf {
     /// As bits, which order as positive floats do. The factor is libCacheSim's, so that ties round alike.
     fn priority(&self, key: Key, cache: &Cache) -> u64 {
-        (self.level + f64::from(self.requests[key as usize]) * 1e6 / cache.weight(key) as f64).to_bits()
+        let size = if self.grain.weight() == 1 { cache.weight(key) as f64 } else { 1.0 };
+        (self.level + f64::from(self.requests[key as usize]) * 1e6 / size).to_bits()
     }
 }
 
@@ -33,6 +41,11 @@ impl Policy for Gdsf {
     }
 
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
+        let old_grain = self.grain.weight() as f64;
+        if self.grain.changes_with(key, cache) {
+            self.level /= old_grain;
+            self.ranking.change_priorities(|priority| (f64::from_bits(priority) / old_grain).to_bits());
+        }
         self.requests[key as usize] = 1;
         self.ranking.insert(key, self.priority(key, cache), cache.time());
         true
@@ -45,6 +58,14 @@ impl Policy for Gdsf {
     }
 
     fn insert(&mut self, _: Key, _: &mut Cache) {}
+
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.ranking.remove(key);
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        self.ranking.lowest().map(|(key, _)| key)
+    }
 
     fn prefetch(&self, key: Key) {
         self.ranking.prefetch(key);

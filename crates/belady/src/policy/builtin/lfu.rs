@@ -7,12 +7,11 @@ use crate::{Key, memory};
 pub(super) const INFO: PolicyInfo = PolicyInfo {
     competitive_ratio: Some("unbounded"),
     ..PolicyInfo::new("lfu", "Evicts the key with the fewest requests since it was loaded", |context, _| {
-        let keys = context.key_count();
-        Ok(Box::new(Lfu { order: Lists::new(keys), hits: memory::zeroed(keys), last_with_hits: vec![None] }))
+        Ok(Box::new(Lfu::new(context.key_count())))
     })
 };
 
-struct Lfu {
+pub(super) struct Lfu {
     /// All residents in the order of eviction.
     order: Lists<1>,
     hits: Vec<u32>,
@@ -21,6 +20,10 @@ struct Lfu {
 }
 
 impl Lfu {
+    pub(super) fn new(key_count: usize) -> Self {
+        Self { order: Lists::new(key_count), hits: memory::zeroed(key_count), last_with_hits: vec![None] }
+    }
+
     /// Returns the key's older neighbour.
     fn unlink(&mut self, key: Key) -> Option<Key> {
         let (hits, older) = (self.hits[key as usize], self.order.older(key));
@@ -58,6 +61,14 @@ impl Policy for Lfu {
 
     fn insert(&mut self, key: Key, _: &mut Cache) {
         self.link(key, 0, None);
+    }
+
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.unlink(key);
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        self.order.oldest(0)
     }
 
     fn prefetch(&self, key: Key) {

@@ -24,14 +24,22 @@ impl Policy for Lfuda {
     }
 
     fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
-        let victim;
-        (victim, self.level) = self.ranking.pop().unwrap_or((incoming, self.level));
+        let Some((victim, priority)) = self.ranking.pop() else { return incoming };
+        self.level = priority;
         victim
     }
 
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         self.requests[key as usize] = 1;
         self.ranking.insert(key, self.level + 1, cache.time());
+    }
+
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.ranking.remove(key);
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        self.ranking.lowest().map(|(key, _)| key)
     }
 
     fn prefetch(&self, key: Key) {

@@ -3,7 +3,7 @@
 //! pass through a small queue, and join them if requested again while still on the recency stack.
 
 use crate::Key;
-use crate::policy::parts::{Lists, Queues};
+use crate::policy::parts::{Grain, Lists, Queues};
 use crate::policy::{Cache, Context, Parameter, Policy, PolicyInfo};
 
 const HIR_SHARE: Parameter = Parameter::share("hir", "the share for keys on trial", 0.01);
@@ -29,24 +29,35 @@ struct Lirs {
     stack: Lists<1>,
     entries: Vec<Entry>,
     resident_hir: Queues<1>,
+    grain: Grain,
+    hir_share: f64,
     lir_weight: u64,
     lir_limit: u64,
     previous: Option<Key>,
 }
 
+/// The weight of the LIR keys. As in the authors' program, it leaves room for two HIR keys or more.
+fn lir_limit(grain: Grain, hir_share: f64) -> u64 {
+    let hir_room = grain.share(hir_share).max(2 * grain.weight());
+    grain.capacity().saturating_sub(hir_room).max(grain.weight())
+}
+
 impl Lirs {
     fn new(context: &Context, hir_share: f64) -> Self {
-        let keys = context.key_count();
+        let (keys, grain) = (context.key_count(), Grain::new(context));
         Self {
             stack: Lists::new(keys),
             entries: vec![Entry::Absent; keys],
             resident_hir: Queues::new(keys),
+            grain,
+            hir_share,
             lir_weight: 0,
-            lir_limit: context.capacity().saturating_sub(context.share(hir_share).max(2)).max(1),
+            lir_limit: lir_limit(grain, hir_share),
             previous: None,
         }
     }
 
+    /// Drops the entries below the oldest LIR key.
     fn prune(&mut self) {
         while let Some(oldest) = self.stack.oldest(0).filter(|&key| self.entries[key as usize] != Entry::Lir) {
             self.stack.remove(oldest);
@@ -74,7 +85,7 @@ impl Lirs {
         if !on_stack && !has_lir_room {
             self.entries[key as usize] = Entry::Hir;
             self.resident_hir.push(0, key, cache);
-            // Among unequal objects the stack may have had no LIR key to stand on.
+            // The stack may have no LIR key, if objects are unequal or keys were forgotten.
             return self.prune();
         }
         self.entries[key as usize] = Entry::Lir;
@@ -112,8 +123,27 @@ impl Policy for Lirs {
     }
 
     fn insert(&mut self, key: Key, cache: &mut Cache) {
+        if self.grain.changes_with(key, cache) {
+            self.lir_limit = lir_limit(self.grain, self.hir_share);
+        }
         self.previous = Some(key);
         self.touch_hir(key, self.lir_weight + cache.weight(key) <= self.lir_limit, cache);
+    }
+
+    fn forget(&mut self, key: Key, cache: &mut Cache) {
+        let entry = std::mem::replace(&mut self.entries[key as usize], Entry::Absent);
+        if entry == Entry::Lir {
+            self.lir_weight -= cache.weight(key);
+        }
+        if entry != Entry::Absent {
+            self.stack.remove(key);
+            self.prune();
+        }
+        self.resident_hir.remove(key, cache);
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        self.resident_hir.oldest(0).or_else(|| self.stack.oldest(0))
     }
 
     #[inline(always)]

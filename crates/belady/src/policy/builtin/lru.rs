@@ -29,6 +29,14 @@ impl Policy for Lru {
         self.0.push(0, key);
     }
 
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.0.remove(key);
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        self.0.oldest(0)
+    }
+
     #[inline(always)]
     fn prefetch(&self, key: Key) {
         self.0.prefetch(key);

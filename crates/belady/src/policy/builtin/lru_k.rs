@@ -53,6 +53,14 @@ impl Policy for LruK {
         self.ranking.insert(key, kth_latest, cache.time());
     }
 
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.ranking.remove(key);
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        self.ranking.lowest().map(|(key, _)| key)
+    }
+
     fn prefetch(&self, key: Key) {
         self.ranking.prefetch(key);
         memory::prefetch(&self.history, key as usize * self.depth);

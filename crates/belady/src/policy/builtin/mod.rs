@@ -2,6 +2,7 @@
 
 mod arc;
 mod belady_size;
+mod caffeine;
 mod car;
 mod clock;
 mod clock_pro;
@@ -14,9 +15,11 @@ mod lirs;
 mod lru;
 mod lru_k;
 mod marker;
+mod memcached;
 mod mru;
 mod plru;
 mod random;
+mod redis;
 mod research;
 mod s3fifo;
 mod sieve;
@@ -51,6 +54,10 @@ pub(super) fn list() -> Vec<PolicyInfo> {
         random::INFO,
         marker::INFO,
         plru::INFO,
+        redis::LRU,
+        redis::LFU,
+        memcached::INFO,
+        caffeine::INFO,
         farthest::INFO,
         belady_size::INFO,
     ];

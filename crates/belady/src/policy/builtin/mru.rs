@@ -27,4 +27,12 @@ impl Policy for Mru {
     fn insert(&mut self, key: Key, _: &mut Cache) {
         self.0.push_oldest(0, key);
     }
+
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.0.remove(key);
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        self.0.oldest(0)
+    }
 }

@@ -1,6 +1,9 @@
 //! Tree pseudo-LRU, as in processor caches. Each inner node of a binary tree over the ways points
 //! away from the half that was requested last; following the pointers finds the victim.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use crate::policy::{Cache, Context, Policy, PolicyInfo};
 use crate::{Key, Unit};
 
@@ -16,7 +19,8 @@ struct Plru {
     points_right: Vec<bool>,
     occupants: Vec<Key>,
     ways: Vec<u32>,
-    vacated: Option<usize>,
+    /// The ways that were emptied. The lowest is filled first.
+    vacated: BinaryHeap<Reverse<u32>>,
 }
 
 impl Plru {
@@ -33,7 +37,7 @@ impl Plru {
             points_right: vec![false; ways],
             occupants: Vec::new(),
             ways: vec![0; context.key_count()],
-            vacated: None,
+            vacated: BinaryHeap::new(),
         })
     }
 
@@ -51,21 +55,31 @@ impl Policy for Plru {
         self.point_away_from(self.ways[key as usize] as usize);
     }
 
-    fn evict(&mut self, _: Key, _: &mut Cache) -> Key {
+    fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+        let Some(victim) = self.next_victim() else { return incoming };
+        self.forget(victim, cache);
+        victim
+    }
+
+    fn insert(&mut self, key: Key, _: &mut Cache) {
+        let way = self.vacated.pop().map_or(self.occupants.len(), |Reverse(way)| way as usize);
+        if way == self.occupants.len() {
+            self.occupants.push(key);
+        }
+        self.occupants[way] = key;
+        self.ways[key as usize] = way as u32;
+        self.point_away_from(way);
+    }
+
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.vacated.push(Reverse(self.ways[key as usize]));
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
         let mut node = 1;
         while let Some(&right) = self.points_right.get(node) {
             node = 2 * node + usize::from(right);
         }
-        self.occupants[*self.vacated.insert(node - self.points_right.len())]
-    }
-
-    fn insert(&mut self, key: Key, _: &mut Cache) {
-        let way = self.vacated.take().unwrap_or_else(|| {
-            self.occupants.push(key);
-            self.occupants.len() - 1
-        });
-        self.occupants[way] = key;
-        self.ways[key as usize] = way as u32;
-        self.point_away_from(way);
+        self.occupants.get(node - self.points_right.len()).copied()
     }
 }

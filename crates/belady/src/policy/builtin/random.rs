@@ -24,4 +24,8 @@ impl Policy for Random {
     fn insert(&mut self, key: Key, _: &mut Cache) {
         self.0.insert(key);
     }
+
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.0.remove(key);
+    }
 }

@@ -2,8 +2,9 @@
 //! early; those hit there, or missed while their ghost lasts, go to a main FIFO with reinsertion.
 
 use crate::Key;
-use crate::policy::parts::Queues;
-use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
+use crate::policy::parameter::Values;
+use crate::policy::parts::{FifoQueues, Grain};
+use crate::policy::{Cache, Context, Parameter, Policy, PolicyInfo};
 
 const MAX_HITS: u8 = 3;
 
@@ -17,15 +18,7 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
     parameters: &[SMALL_SHARE, GHOST_SHARE, THRESHOLD],
     default: true,
     ..PolicyInfo::new("s3fifo", "A small FIFO filters new keys before a main FIFO", |context, values| {
-        Ok(Box::new(S3Fifo {
-            queues: Queues::new(context.key_count()),
-            hits: vec![0; context.key_count()],
-            small_target: context.share(values.get(&SMALL_SHARE)),
-            ghost_limit: context.share(values.get(&GHOST_SHARE)),
-            threshold: values.get(&THRESHOLD) as u8,
-            came_back: false,
-            has_evicted: false,
-        }))
+        Ok(Box::new(S3Fifo::new(context, values)))
     })
 };
 
@@ -34,8 +27,10 @@ const MAIN: usize = 1;
 const GHOSTS: usize = 2;
 
 struct S3Fifo {
-    queues: Queues<3>,
+    queues: FifoQueues<3>,
     hits: Vec<u8>,
+    grain: Grain,
+    values: Values,
     small_target: u64,
     ghost_limit: u64,
     threshold: u8,
@@ -44,7 +39,29 @@ struct S3Fifo {
 }
 
 impl S3Fifo {
+    fn new(context: &Context, values: &Values) -> Self {
+        let mut policy = Self {
+            queues: FifoQueues::new(context.key_count()),
+            hits: vec![0; context.key_count()],
+            grain: Grain::new(context),
+            values: values.clone(),
+            small_target: 0,
+            ghost_limit: 0,
+            threshold: values.get(&THRESHOLD) as u8,
+            came_back: false,
+            has_evicted: false,
+        };
+        policy.set_limits();
+        policy
+    }
+
+    fn set_limits(&mut self) {
+        self.small_target = self.grain.share(self.values.get(&SMALL_SHARE));
+        self.ghost_limit = self.grain.share(self.values.get(&GHOST_SHARE));
+    }
+
     /// `None` if every key in the small queue earned its promotion.
+    #[inline]
     fn evict_small(&mut self, cache: &Cache) -> Option<Key> {
         loop {
             let key = self.queues.pop(SMALL, cache)?;
@@ -56,6 +73,7 @@ impl S3Fifo {
         }
     }
 
+    #[inline]
     fn evict_main(&mut self, cache: &Cache) -> Option<Key> {
         loop {
             let key = self.queues.pop(MAIN, cache)?;
@@ -73,6 +91,9 @@ impl Policy for S3Fifo {
     }
 
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
+        if self.grain.changes_with(key, cache) {
+            self.set_limits();
+        }
         self.came_back = self.queues.remove(key, cache).is_some();
         cache.weight(key) <= self.small_target
     }
@@ -86,10 +107,15 @@ impl Policy for S3Fifo {
 
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         // libCacheSim drops an object that would fill the small queue alone. A tiny cache must still work.
-        if !self.came_back && self.small_target > 1 && cache.weight(key) == self.small_target {
+        if !self.came_back && self.small_target > self.grain.weight() && cache.weight(key) == self.small_target {
             return cache.remove(key);
         }
         let filling_up = !self.has_evicted && self.queues.weight(SMALL) >= self.small_target;
         self.queues.push(if self.came_back || filling_up { MAIN } else { SMALL }, key, cache);
+    }
+
+    fn forget(&mut self, key: Key, cache: &mut Cache) {
+        self.queues.remove(key, cache);
+        self.hits[key as usize] = 0;
     }
 }

@@ -25,18 +25,32 @@ impl Policy for Sieve {
         self.visited[key as usize] = true;
     }
 
-    fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
-        while let Some(key) = self.hand.or_else(|| self.order.oldest(0)) {
-            self.hand = self.order.newer(key);
-            if !std::mem::take(&mut self.visited[key as usize]) {
-                self.order.remove(key);
-                return key;
-            }
-        }
-        incoming
+    fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+        let Some(victim) = self.next_victim() else { return incoming };
+        self.forget(victim, cache);
+        victim
     }
 
     fn insert(&mut self, key: Key, _: &mut Cache) {
         self.order.push(0, key);
+    }
+
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        if self.hand == Some(key) {
+            self.hand = self.order.newer(key);
+        }
+        self.visited[key as usize] = false;
+        self.order.remove(key);
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        loop {
+            let key = self.hand.or_else(|| self.order.oldest(0))?;
+            if !std::mem::take(&mut self.visited[key as usize]) {
+                self.hand = Some(key);
+                return Some(key);
+            }
+            self.hand = self.order.newer(key);
+        }
     }
 }

@@ -2,8 +2,9 @@
 //! requested again while their ghost lasts enter the main LRU list.
 
 use crate::Key;
-use crate::policy::parts::Queues;
-use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
+use crate::policy::parameter::Values;
+use crate::policy::parts::{Grain, Queues};
+use crate::policy::{Cache, Context, Parameter, Policy, PolicyInfo};
 
 const IN_SHARE: Parameter = Parameter::share("in", "the share for new keys", 0.25);
 const OUT_SHARE: Parameter =
@@ -12,12 +13,7 @@ const OUT_SHARE: Parameter =
 pub(super) const INFO: PolicyInfo = PolicyInfo {
     parameters: &[IN_SHARE, OUT_SHARE],
     ..PolicyInfo::new("2q", "A FIFO for new keys, and an LRU list for those that come back", |context, values| {
-        Ok(Box::new(TwoQueues {
-            queues: Queues::new(context.key_count()),
-            in_target: context.share(values.get(&IN_SHARE)),
-            out_limit: context.share(values.get(&OUT_SHARE)),
-            came_back: false,
-        }))
+        Ok(Box::new(TwoQueues::new(context, values)))
     })
 };
 
@@ -27,9 +23,25 @@ const MAIN: usize = 2;
 
 struct TwoQueues {
     queues: Queues<3>,
+    grain: Grain,
+    values: Values,
     in_target: u64,
     out_limit: u64,
     came_back: bool,
+}
+
+impl TwoQueues {
+    fn new(context: &Context, values: &Values) -> Self {
+        let (queues, grain) = (Queues::new(context.key_count()), Grain::new(context));
+        let mut policy = Self { queues, grain, values: values.clone(), in_target: 0, out_limit: 0, came_back: false };
+        policy.set_limits();
+        policy
+    }
+
+    fn set_limits(&mut self) {
+        self.in_target = self.grain.share(self.values.get(&IN_SHARE));
+        self.out_limit = self.grain.share(self.values.get(&OUT_SHARE));
+    }
 }
 
 impl Policy for TwoQueues {
@@ -40,18 +52,19 @@ impl Policy for TwoQueues {
     }
 
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
+        if self.grain.changes_with(key, cache) {
+            self.set_limits();
+        }
         self.came_back = self.queues.remove(key, cache).is_some();
         cache.weight(key) <= self.in_target
     }
 
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
-        if self.queues.weight(IN) <= self.in_target
-            && let Some(victim) = self.queues.pop(MAIN, cache)
-        {
-            return victim;
+        let Some(victim) = self.next_victim() else { return incoming };
+        if self.queues.remove(victim, cache) == Some(IN) {
+            self.queues.remember(OUT, victim, self.out_limit, cache);
         }
-        let victim = self.queues.pop(IN, cache);
-        victim.inspect(|&victim| self.queues.remember(OUT, victim, self.out_limit, cache)).unwrap_or(incoming)
+        victim
     }
 
     fn insert(&mut self, key: Key, cache: &mut Cache) {
@@ -64,6 +77,15 @@ impl Policy for TwoQueues {
             cache.remove(victim);
         }
         self.queues.push(MAIN, key, cache);
+    }
+
+    fn forget(&mut self, key: Key, cache: &mut Cache) {
+        self.queues.remove(key, cache);
+    }
+
+    fn next_victim(&mut self) -> Option<Key> {
+        let from_main = self.queues.oldest(MAIN).filter(|_| self.queues.weight(IN) <= self.in_target);
+        from_main.or_else(|| self.queues.oldest(IN))
     }
 
     fn prefetch(&self, key: Key) {

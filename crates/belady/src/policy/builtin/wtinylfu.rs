@@ -3,8 +3,7 @@
 //! finds it more popular than the key it would replace.
 
 use crate::Key;
-use crate::policy::context::share_of;
-use crate::policy::parts::{Queues, Sketch};
+use crate::policy::parts::{Grain, Popularity, Queues};
 use crate::policy::{Cache, Context, Parameter, Policy, PolicyInfo};
 
 const WINDOW_SHARE: Parameter = Parameter::share("window", "the window's share", 0.01);
@@ -18,69 +17,125 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
     })
 };
 
-const WINDOW: usize = 0;
-const PROBATION: usize = 1;
-const PROTECTED: usize = 2;
+pub(super) const WINDOW: usize = 0;
+pub(super) const PROBATION: usize = 1;
+pub(super) const PROTECTED: usize = 2;
 
-struct WTinyLfu {
-    queues: Queues<3>,
-    sketch: Sketch,
-    window_limit: u64,
-    protected_limit: u64,
+/// The window, and the main cache's two LRU lists: probation for newcomers, and protected for keys hit there.
+pub(super) struct Segments {
+    pub(super) queues: Queues<3>,
+    pub(super) window_limit: u64,
+    pub(super) protected_limit: u64,
 }
 
-impl WTinyLfu {
-    fn new(context: &Context, window: f64, protected: f64) -> Self {
-        let window_limit = context.share(window);
-        Self {
-            queues: Queues::new(context.key_count()),
-            sketch: Sketch::new(context.typical_residents()),
-            window_limit,
-            protected_limit: share_of(context.capacity() - window_limit, protected),
-        }
+impl Segments {
+    pub(super) fn new(context: &Context) -> Self {
+        Self { queues: Queues::new(context.key_count()), window_limit: 0, protected_limit: 0 }
     }
 
-    fn spill(&mut self, queue: usize, limit: u64, cache: &Cache) {
+    /// Gives the window its room, and the protected list a share of the rest.
+    pub(super) fn divide(&mut self, window_limit: u64, protected_share: f64, grain: Grain) {
+        self.window_limit = window_limit;
+        self.protected_limit = grain.share_of(grain.capacity() - window_limit, protected_share);
+    }
+
+    /// Moves a list's surplus to probation.
+    #[inline(always)]
+    pub(super) fn spill(&mut self, queue: usize, cache: &Cache) {
+        let limit = if queue == WINDOW { self.window_limit } else { self.protected_limit };
         while self.queues.weight(queue) > limit
             && let Some(oldest) = self.queues.oldest(queue)
         {
             self.queues.push(PROBATION, oldest, cache);
         }
     }
-}
 
-impl Policy for WTinyLfu {
-    fn hit(&mut self, key: Key, cache: &mut Cache) {
-        self.sketch.add(key);
+    #[inline(always)]
+    pub(super) fn hit(&mut self, key: Key, cache: &Cache) {
         self.queues.push(if self.queues.place(key) == Some(WINDOW) { WINDOW } else { PROTECTED }, key, cache);
-        self.spill(PROTECTED, self.protected_limit, cache);
+        self.spill(PROTECTED, cache);
     }
 
-    fn admit(&mut self, key: Key, _: &mut Cache) -> bool {
-        self.sketch.add(key);
-        true
+    /// The main cache's next victim.
+    pub(super) fn defender(&self) -> Option<Key> {
+        self.queues.oldest(PROBATION).or_else(|| self.queues.oldest(PROTECTED))
     }
 
-    fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+    /// Evicts the key that leaves the window, unless it `beats` the defender.
+    #[inline]
+    pub(super) fn evict(&mut self, incoming: Key, cache: &Cache, beats: impl FnOnce(Key, Key) -> bool) -> Key {
         // The key that the newcomer pushes out of the window: itself, if it is larger than the window.
         let overflows = self.queues.weight(WINDOW) + cache.weight(incoming) > self.window_limit;
         let candidate = overflows.then(|| self.queues.oldest(WINDOW).unwrap_or(incoming));
-        let defender = self.queues.oldest(PROBATION).or_else(|| self.queues.oldest(PROTECTED));
-        let loser = match candidate.zip(defender) {
-            Some((candidate, defender)) if self.sketch.estimate(candidate) > self.sketch.estimate(defender) => defender,
-            _ => candidate.or(defender).unwrap_or(incoming),
+        let loser = match (candidate, self.defender()) {
+            (Some(candidate), Some(defender)) if beats(candidate, defender) => defender,
+            (candidate, defender) => candidate.or(defender).unwrap_or(incoming),
         };
         self.queues.remove(loser, cache);
         loser
     }
 
-    fn insert(&mut self, key: Key, cache: &mut Cache) {
+    #[inline]
+    pub(super) fn insert(&mut self, key: Key, cache: &Cache) {
         self.queues.push(WINDOW, key, cache);
-        self.spill(WINDOW, self.window_limit, cache);
+        self.spill(WINDOW, cache);
+    }
+}
+
+struct WTinyLfu {
+    segments: Segments,
+    popularity: Popularity,
+    grain: Grain,
+    window_share: f64,
+    protected_share: f64,
+}
+
+impl WTinyLfu {
+    fn new(context: &Context, window_share: f64, protected_share: f64) -> Self {
+        let (segments, popularity, grain) = (Segments::new(context), Popularity::new(context), Grain::new(context));
+        let mut policy = Self { segments, popularity, grain, window_share, protected_share };
+        policy.set_limits();
+        policy
     }
 
+    fn set_limits(&mut self) {
+        self.segments.divide(self.grain.share(self.window_share), self.protected_share, self.grain);
+    }
+}
+
+impl Policy for WTinyLfu {
+    #[inline(always)]
+    fn hit(&mut self, key: Key, cache: &mut Cache) {
+        self.popularity.sketch.add(key);
+        self.segments.hit(key, cache);
+    }
+
+    fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
+        if self.grain.changes_with(key, cache) {
+            self.set_limits();
+        }
+        self.popularity.fit(key, cache);
+        self.popularity.sketch.add(key);
+        true
+    }
+
+    fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+        let sketch = &self.popularity.sketch;
+        self.segments
+            .evict(incoming, cache, |candidate, defender| sketch.estimate(candidate) > sketch.estimate(defender))
+    }
+
+    fn insert(&mut self, key: Key, cache: &mut Cache) {
+        self.segments.insert(key, cache);
+    }
+
+    fn forget(&mut self, key: Key, cache: &mut Cache) {
+        self.segments.queues.remove(key, cache);
+    }
+
+    #[inline(always)]
     fn prefetch(&self, key: Key) {
-        self.queues.prefetch(key);
-        self.sketch.prefetch(key);
+        self.segments.queues.prefetch(key);
+        self.popularity.sketch.prefetch(key);
     }
 }

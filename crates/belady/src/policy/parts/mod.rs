@@ -1,15 +1,23 @@
 //! What policies are built from. All of it is indexed by dense key.
 
+mod buckets;
+mod fifo;
 mod future;
+mod grain;
 mod lists;
 mod pool;
+mod popularity;
 mod queues;
 mod ranking;
 mod sketch;
 
+pub(crate) use buckets::Buckets;
+pub(crate) use fifo::{Fifo, FifoQueues};
 pub(crate) use future::Future;
+pub(crate) use grain::Grain;
 pub(crate) use lists::Lists;
 pub(crate) use pool::Pool;
+pub(crate) use popularity::Popularity;
 pub(crate) use queues::Queues;
 pub(crate) use ranking::Ranking;
 pub(crate) use sketch::Sketch;

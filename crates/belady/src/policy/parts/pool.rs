@@ -30,6 +30,14 @@ impl Pool {
         self.places[key as usize] = self.members.len() as u32;
     }
 
+    /// Moves every member to `other`, in order.
+    pub(crate) fn move_all_to(&mut self, other: &mut Self) {
+        for key in self.members.drain(..) {
+            self.places[key as usize] = 0;
+            other.insert(key);
+        }
+    }
+
     /// Returns whether the key was a member.
     #[inline]
     pub(crate) fn remove(&mut self, key: Key) -> bool {

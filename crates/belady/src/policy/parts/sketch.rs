@@ -37,15 +37,48 @@ impl Sketch {
         self.cells(key).into_iter().fold(CEILING, |least, cell| least.min(self.counters[cell]))
     }
 
+    /// Counts a request, and returns whether that ended a period, so that all counts were halved.
     #[inline]
-    pub(crate) fn add(&mut self, key: Key) {
-        for cell in self.cells(key) {
-            self.counters[cell] = (self.counters[cell] + 1).min(CEILING);
-        }
+    pub(crate) fn add(&mut self, key: Key) -> bool {
+        self.increment(key);
         self.additions += 1;
-        if self.additions == self.period {
-            self.counters.iter_mut().for_each(|counter| *counter /= 2);
+        let period_ends = self.additions >= self.period;
+        if period_ends {
+            self.halve();
             self.additions = 0;
+        }
+        period_ends
+    }
+
+    /// Counts a request outside any period, and returns whether a counter was below the ceiling.
+    #[inline]
+    pub(crate) fn increment(&mut self, key: Key) -> bool {
+        let mut rose = false;
+        for cell in self.cells(key) {
+            let has_room = self.counters[cell] < CEILING;
+            self.counters[cell] += u8::from(has_room);
+            rose |= has_room;
+        }
+        rose
+    }
+
+    /// Halves every counter, and returns how many requests were lost to rounding down.
+    pub(crate) fn halve(&mut self) -> u64 {
+        let mut odd = 0;
+        for counter in &mut self.counters {
+            odd += u64::from(*counter % 2);
+            *counter /= 2;
+        }
+        odd / ROWS as u64
+    }
+
+    /// Suits the sketch to another number of residents, keeping every estimate. It never shrinks.
+    pub(crate) fn resize(&mut self, residents: u64) {
+        self.period = 10 * residents;
+        // A cell is picked by the top bits of a hash, so each further bit splits it in two.
+        while 1 << self.row_bits < 4 * residents {
+            self.counters = self.counters.iter().flat_map(|&counter| [counter; 2]).collect();
+            self.row_bits += 1;
         }
     }
 
