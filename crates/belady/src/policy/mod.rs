@@ -2,7 +2,9 @@
 //!
 //! A [`Policy`] decides what to evict. A [`PolicySpec`] names one with its parameters, and starts it on
 //! the cache that a [`Context`] describes. [`policies`] lists those that are built in.
+//! An [`Admission`] filter can stand in front of any of them.
 
+mod admission;
 mod builtin;
 mod cache;
 mod context;
@@ -13,6 +15,7 @@ mod serving;
 mod simulator;
 mod spec;
 
+pub use admission::{Admission, AdmissionInfo, admission_filters};
 pub use cache::Cache;
 pub use context::Context;
 pub use parameter::Parameter;

@@ -7,14 +7,12 @@ use crate::Key;
 pub(super) const LOOKAHEAD: usize = 12;
 
 /// A policy with the loop compiled around it, so that a whole stride of requests costs one dynamic call.
-pub(super) trait CompiledPolicy {
+pub(super) trait CompiledPolicy: Policy {
     /// Serves `keys`, setting a bit of `missed` for each miss. Stops at an illegal eviction.
     fn replay(&mut self, keys: &[Key], cache: &mut Cache, missed: &mut [u64]);
 
     /// Serves one key, and returns whether it hit.
     fn serve(&mut self, key: Key, cache: &mut Cache) -> bool;
-
-    fn as_policy(&mut self) -> &mut dyn Policy;
 }
 
 impl<P: Policy> CompiledPolicy for P {
@@ -49,10 +47,6 @@ impl<P: Policy> CompiledPolicy for P {
         }
         cache.time += 1;
         hit
-    }
-
-    fn as_policy(&mut self) -> &mut dyn Policy {
-        self
     }
 }
 

@@ -116,14 +116,14 @@ impl Simulator {
     pub(crate) fn forget(&mut self, key: Key) {
         if self.cache.contains(key) {
             self.cache.release(key);
-            self.policy.as_policy().forget(key, &mut self.cache);
+            self.policy.forget(key, &mut self.cache);
         }
     }
 
     /// Hints that `key` will be served soon.
     #[inline]
     pub(crate) fn prefetch(&mut self, key: Key) {
-        self.policy.as_policy().prefetch(key);
+        self.policy.prefetch(key);
     }
 
     /// Sets what [`Cache::now`] returns.

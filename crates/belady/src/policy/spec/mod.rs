@@ -1,15 +1,17 @@
-//! Choosing a policy, and starting it on a cache.
+//! A choice of policy: its name, its parameters, and what it declares about itself.
+
+mod filter;
+mod parse;
+mod run;
 
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
+use self::filter::Filter;
 use super::parameter::Values;
 use super::serving::CompiledPolicy;
-use super::{Context, Policy, PolicyInfo, Simulator, builtin, policies};
-use crate::error::invalid;
-use crate::progress::STRIDE;
-use crate::{Error, Key, Misses, Progress, Result, Trace};
+use super::{Context, Policy, PolicyInfo, builtin, policies};
+use crate::Key;
 
 /// A policy with its parameters: parsed from text such as `s3fifo:small=0.2`, or your own.
 #[derive(Clone)]
@@ -17,6 +19,7 @@ pub struct PolicySpec {
     name: String,
     label: String,
     source: Source,
+    filter: Option<Filter>,
     declines: bool,
     random: bool,
     forgets: bool,
@@ -35,9 +38,6 @@ enum Source {
 type MakePolicy = dyn Fn(&Context) -> Box<dyn CompiledPolicy> + Send + Sync;
 
 type MakeBlackBox = dyn Fn(&Context) -> Box<dyn FnMut(Key) -> bool> + Send + Sync;
-
-/// Serves keys, setting a bit for each miss.
-type Replay = dyn FnMut(&[Key], &mut [u64]) -> Result<()>;
 
 impl PolicySpec {
     /// Your own policy. `make` is called once for each cache.
@@ -67,6 +67,7 @@ impl PolicySpec {
             name: name.into(),
             label: name.into(),
             source,
+            filter: None,
             declines: false,
             random: false,
             forgets: false,
@@ -113,27 +114,6 @@ impl PolicySpec {
         Self::unnamed(|info| info.name == "gdsf")
     }
 
-    /// Parses a comma list. `all` stands for every online policy, and `opt` for none, since OPT
-    /// always runs. A bare `name=value` is a further parameter of the policy before it.
-    pub fn parse_list(list: &str) -> Result<Vec<Self>> {
-        let mut items: Vec<String> = Vec::new();
-        for item in list.split(',').map(str::trim) {
-            match items.last_mut() {
-                Some(last) if item.contains('=') && !item.contains(':') => *last += &format!(":{item}"),
-                _ => items.push(item.into()),
-            }
-        }
-        let mut specs = Vec::new();
-        for item in items {
-            match item.to_ascii_lowercase().as_str() {
-                "opt" => {}
-                "all" => specs.extend(Self::unnamed(|info| !info.offline)),
-                _ => specs.push(item.parse()?),
-            }
-        }
-        Ok(specs)
-    }
-
     fn unnamed(wanted: impl Fn(&PolicyInfo) -> bool) -> Vec<Self> {
         let chosen = policies().iter().filter(|info| wanted(info));
         chosen.map(|info| Self { named: false, ..Self::built_in(info, Values::defaults(info.parameters)) }).collect()
@@ -144,6 +124,7 @@ impl PolicySpec {
             name: info.name.into(),
             label: format!("{}{}", info.name, values.label_suffix()),
             source: Source::BuiltIn(info, values),
+            filter: None,
             declines: info.declines,
             random: info.random,
             forgets: true,
@@ -157,17 +138,21 @@ impl PolicySpec {
         &self.name
     }
 
-    /// The name, with each parameter that is not at its default.
+    /// The name, with each parameter that is not at its default and any admission filter.
     pub fn label(&self) -> &str {
         &self.label
     }
 
-    /// Every parameter and its value.
+    /// Every parameter and its value, followed by those of the admission filter.
     pub fn parameters(&self) -> Vec<(&'static str, f64)> {
-        match &self.source {
-            Source::BuiltIn(_, values) => values.named().collect(),
-            _ => Vec::new(),
+        let mut parameters = Vec::new();
+        if let Source::BuiltIn(_, values) = &self.source {
+            parameters.extend(values.named());
         }
+        if let Some(Filter::BuiltIn(_, values)) = &self.filter {
+            parameters.extend(values.named());
+        }
+        parameters
     }
 
     /// Whether it may leave a missed key out of a cache of equal objects.
@@ -194,73 +179,10 @@ impl PolicySpec {
     pub fn is_offline(&self) -> bool {
         matches!(self.source, Source::BuiltIn(info, _) if info.offline)
     }
-
-    /// A fresh cache under this policy, to serve a request at a time.
-    pub fn start(&self, context: &Context) -> Result<Simulator> {
-        crate::trace::check_room(0, context.capacity())?;
-        let has_times = context.trace().is_some_and(|trace| trace.times().is_some());
-        let policy = match &self.source {
-            _ if self.needs_clock && !has_times => {
-                Err("it needs the time of each request; give the requests a second with `rate`".into())
-            }
-            Source::BuiltIn(info, values) => (info.build)(context, values),
-            Source::Custom(make) => Ok(make(context)),
-            Source::BlackBox(_) => Err("it shows only its hits, not its evictions".into()),
-        };
-        let policy = policy.map_err(|reason| Error::CannotRun { policy: self.label.clone(), reason })?;
-        Simulator::new(self, policy, context)
-    }
-
-    /// Replays the context's whole trace, advancing `progress` by one step a request.
-    pub fn run(&self, context: &Context, progress: &Progress) -> Result<Misses> {
-        let requests = context.trace().map_or(&[][..], Trace::requests);
-        let mut replay = self.replayer(context)?;
-        let mut misses = Misses::none(requests.len());
-        for (keys, missed) in requests.chunks(STRIDE).zip(misses.words_mut().chunks_mut(STRIDE / 64)) {
-            replay(keys, missed)?;
-            progress.advance(keys.len() as u64)?;
-        }
-        Ok(misses)
-    }
-
-    fn replayer(&self, context: &Context) -> Result<Box<Replay>> {
-        let Source::BlackBox(make) = &self.source else {
-            let mut simulator = self.start(context)?;
-            return Ok(Box::new(move |keys, missed| simulator.replay(keys, missed)));
-        };
-        let mut hits = make(context);
-        for &key in context.trace().map_or(&[][..], Trace::initial) {
-            hits(key);
-        }
-        Ok(Box::new(move |keys, missed| {
-            for (index, &key) in keys.iter().enumerate() {
-                missed[index / 64] |= u64::from(!hits(key)) << (index % 64);
-            }
-            Ok(())
-        }))
-    }
 }
 
 impl fmt::Debug for PolicySpec {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_tuple("PolicySpec").field(&self.label).finish()
-    }
-}
-
-impl FromStr for PolicySpec {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let mut parts = text.split(':').map(str::trim);
-        let name = parts.next().unwrap_or_default();
-        let Some(info) = policies().iter().find(|info| info.name.eq_ignore_ascii_case(name)) else {
-            let known: Vec<&str> = policies().iter().map(|info| info.name).collect();
-            return Err(invalid!("unknown policy {name:?}; choose from opt, {}", known.join(", ")));
-        };
-        let mut values = Values::defaults(info.parameters);
-        for setting in parts {
-            values.set(info.name, setting)?;
-        }
-        Ok(Self::built_in(info, values))
     }
 }
