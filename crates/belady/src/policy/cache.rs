@@ -3,6 +3,8 @@ use std::sync::Arc;
 use super::Context;
 use crate::Key;
 
+const SECOND: i64 = 1_000_000_000;
+
 /// What a cache holds. The shared loop keeps it, so no policy can overfill it or fake a hit.
 #[derive(Debug)]
 pub struct Cache {
@@ -14,6 +16,8 @@ pub struct Cache {
     pub(super) may_decline: bool,
     pub(super) time: u64,
     pub(super) now: i64,
+    /// How far into a second the server was at time 0.
+    clock_phase: i64,
     /// The victims since the loop was last entered, in order.
     pub(super) evicted: Vec<Key>,
     /// The first key that a policy evicted while it was absent, or declined without the right to.
@@ -22,6 +26,8 @@ pub struct Cache {
 
 impl Cache {
     pub(super) fn new(context: &Context, declines: bool) -> Self {
+        // Times that count from the first request do not say when the server's clock ticks. Mid-way errs least.
+        let starts_at_zero = context.trace().and_then(|trace| trace.times()?.first()) == Some(&0);
         Self {
             resident: vec![0; context.key_count().div_ceil(64)],
             weights: context.weights.clone(),
@@ -31,6 +37,7 @@ impl Cache {
             may_decline: declines || context.weights.is_some(),
             time: 0,
             now: 0,
+            clock_phase: if starts_at_zero { SECOND / 2 } else { 0 },
             evicted: Vec::new(),
             illegal_victim: None,
         }
@@ -82,7 +89,7 @@ impl Cache {
     /// The whole second that [`now`](Self::now) falls in, which is all that servers' clocks show.
     #[inline]
     pub(super) fn second(&self) -> i64 {
-        self.now.div_euclid(1_000_000_000)
+        self.now.saturating_add(self.clock_phase).div_euclid(SECOND)
     }
 
     /// Evicts a resident now, for policies that do so without being asked for room.

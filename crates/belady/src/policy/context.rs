@@ -51,11 +51,6 @@ impl Context {
         self.seed
     }
 
-    /// A share of the capacity, rounded down but at least 1.
-    pub(super) fn share(&self, share: f64) -> u64 {
-        share_of(self.capacity, share).max(1)
-    }
-
     /// The requests to come, which only offline policies may read.
     pub(super) fn trace(&self) -> Option<&Trace> {
         self.trace.as_ref()

@@ -10,6 +10,7 @@ pub struct Simulator {
     label: String,
     policy: Box<dyn CompiledPolicy>,
     cache: Cache,
+    forgets: bool,
     key_count: usize,
     initial_keys: u64,
     /// The trace whose times the policy reads, if it needs them.
@@ -35,6 +36,7 @@ impl Simulator {
             label: spec.label().into(),
             policy,
             cache: Cache::new(context, spec.declines()),
+            forgets: spec.forgets(),
             key_count: context.key_count(),
             initial_keys: initial.len() as u64,
             clock: context.trace().filter(|_| spec.needs_clock()).cloned(),
@@ -61,6 +63,18 @@ impl Simulator {
         let hit = missed == [0];
         self.cache.evicted.retain(|&victim| hit || victim != key);
         Ok(Step { hit, loaded: !hit && self.cache.contains(key), evicted: &self.cache.evicted })
+    }
+
+    /// Removes a key as an expiry or a delete does, and returns whether it was resident.
+    /// The policy must be one that [forgets](PolicySpec::forgets).
+    pub fn delete(&mut self, key: Key) -> Result<bool> {
+        if !self.forgets {
+            let reason = "it cannot forget a key that expires or is deleted".into();
+            return Err(Error::CannotRun { policy: self.label.clone(), reason });
+        }
+        let was_resident = self.cache.contains(key);
+        self.forget(key);
+        self.check().map(|()| was_resident)
     }
 
     /// What the cache holds now.
@@ -112,7 +126,6 @@ impl Simulator {
 
     /// Frees the room of a key that expired or was deleted. It has no effect unless the key is resident.
     #[inline]
-    #[allow(dead_code)]
     pub(crate) fn forget(&mut self, key: Key) {
         if self.cache.contains(key) {
             self.cache.release(key);
@@ -133,7 +146,6 @@ impl Simulator {
     }
 
     /// Reports an illegal eviction, and clears the list of victims. Call it once a stride.
-    #[allow(dead_code)]
     pub(crate) fn check(&mut self) -> Result<()> {
         self.cache.evicted.clear();
         self.illegal_eviction()

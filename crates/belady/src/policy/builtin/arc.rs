@@ -92,9 +92,9 @@ struct Arc {
 impl Arc {
     /// The list to evict from, and the list of its ghosts.
     #[inline]
-    fn losing_side(&self, found_in: Option<usize>) -> (usize, usize) {
+    fn losing_side(&self) -> (usize, usize) {
         let excess = self.target.excess(&self.queues);
-        let over_target = excess > 0.0 || (excess == 0.0 && found_in == Some(FREQUENT_GHOSTS));
+        let over_target = excess > 0.0 || (excess == 0.0 && self.found_in == Some(FREQUENT_GHOSTS));
         if self.queues.weight(FREQUENT) == 0 || (self.queues.weight(RECENT) > 0 && over_target) {
             (RECENT, RECENT_GHOSTS)
         } else {
@@ -126,7 +126,7 @@ impl Policy for Arc {
                 self.queues.pop(FREQUENT_GHOSTS, cache);
             }
         }
-        let (list, ghosts) = self.losing_side(self.found_in);
+        let (list, ghosts) = self.losing_side();
         let Some(victim) = self.queues.oldest(list) else { return incoming };
         self.queues.push(ghosts, victim, cache);
         victim
@@ -143,10 +143,6 @@ impl Policy for Arc {
     fn forget(&mut self, key: Key, cache: &mut Cache) {
         self.queues.remove(key, cache);
         self.has_forgotten = true;
-    }
-
-    fn next_victim(&mut self) -> Option<Key> {
-        self.queues.oldest(self.losing_side(None).0)
     }
 
     #[inline(always)]

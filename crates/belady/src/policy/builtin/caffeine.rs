@@ -22,7 +22,7 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
     })
 };
 
-/// The sketch is halved, and the climber takes a step, after this many requests for each resident.
+/// The climber takes a step after this many requests for each resident.
 const PERIOD_PER_RESIDENT: u64 = 10;
 
 /// A candidate that loses with a count above this still wins now and then, so no defender holds out for ever.
@@ -67,8 +67,6 @@ struct Caffeine {
     popularity: Popularity,
     /// Nothing is counted until the cache has been half full.
     is_counting: bool,
-    /// The requests that the sketch holds.
-    counted: u64,
     climber: Option<Climber>,
     grain: Grain,
     values: Values,
@@ -82,7 +80,6 @@ impl Caffeine {
             segments: Segments::new(context),
             popularity: Popularity::new(context),
             is_counting: false,
-            counted: 0,
             climber: (values.get(&CLIMB) == 1.0).then_some(climber),
             grain: Grain::new(context),
             values: values.clone(),
@@ -105,10 +102,7 @@ impl Caffeine {
             return;
         }
         let period = self.popularity.residents().saturating_mul(PERIOD_PER_RESIDENT);
-        self.counted += u64::from(self.popularity.sketch.increment(key));
-        if self.counted >= period {
-            self.counted = self.counted.saturating_sub(self.popularity.sketch.halve()) / 2;
-        }
+        self.popularity.sketch.add_as_caffeine(key);
         if let Some(step) = self.climber.as_mut().and_then(|climber| climber.count(hit, period)) {
             let weight = self.grain.share_of(self.grain.capacity(), step.abs());
             if step > 0.0 { self.widen_window(weight, cache) } else { self.narrow_window(weight, cache) }

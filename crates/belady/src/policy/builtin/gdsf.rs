@@ -63,10 +63,6 @@ impl Policy for Gdsf {
         self.ranking.remove(key);
     }
 
-    fn next_victim(&mut self) -> Option<Key> {
-        self.ranking.lowest().map(|(key, _)| key)
-    }
-
     fn prefetch(&self, key: Key) {
         self.ranking.prefetch(key);
         memory::prefetch(&self.requests, key as usize);

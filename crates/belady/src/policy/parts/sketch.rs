@@ -50,9 +50,19 @@ impl Sketch {
         period_ends
     }
 
-    /// Counts a request outside any period, and returns whether a counter was below the ceiling.
+    /// Counts a request as Caffeine does. One that raises no counter does not advance the period,
+    /// and halving the counts halves the requests that they stand for.
     #[inline]
-    pub(crate) fn increment(&mut self, key: Key) -> bool {
+    pub(crate) fn add_as_caffeine(&mut self, key: Key) {
+        self.additions += u64::from(self.increment(key));
+        if self.additions >= self.period {
+            self.additions = self.additions.saturating_sub(self.halve()) / 2;
+        }
+    }
+
+    /// Returns whether a counter was below the ceiling.
+    #[inline]
+    fn increment(&mut self, key: Key) -> bool {
         let mut rose = false;
         for cell in self.cells(key) {
             let has_room = self.counters[cell] < CEILING;
@@ -63,7 +73,7 @@ impl Sketch {
     }
 
     /// Halves every counter, and returns how many requests were lost to rounding down.
-    pub(crate) fn halve(&mut self) -> u64 {
+    fn halve(&mut self) -> u64 {
         let mut odd = 0;
         for counter in &mut self.counters {
             odd += u64::from(*counter % 2);
