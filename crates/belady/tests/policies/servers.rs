@@ -62,12 +62,12 @@ fn a_key_in_the_pool_is_evicted_on_its_old_score() {
 fn a_counter_rises_with_the_odds_that_the_log_factor_gives() {
     // Key 0's first hit makes its count 6, and a second makes it 7 with a chance of 1 in (factor + 1).
     // A minute later it is safe if it reached 7. Otherwise it ties with the newcomer, and may lose.
-    let losses = |policy: &str, hits: usize| {
-        let requests = [vec![(0, 1); hits + 1], vec![(1, 61)]].concat();
+    let losses = |policy: &str| {
+        let requests = [(0, 1), (0, 1), (0, 1), (1, 61)];
         (0..6000).filter(|&seed| victims(policy, 1, &requests, seed) == [0]).count() as f64
     };
     for (policy, chance) in [("redis-lfu", 1.0 / 11.0), ("redis-lfu:log-factor=1", 0.5)] {
-        let saved = 1.0 - losses(policy, 2) / losses(policy, 1);
+        let saved = 1.0 - losses(policy) / losses("redis-lfu:log-factor=1000000");
         assert!((saved - chance).abs() < 0.025, "{policy}: {saved}");
     }
 }
