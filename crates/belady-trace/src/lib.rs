@@ -44,11 +44,11 @@ mod text;
 mod write;
 
 pub use error::{ErrorKind, Place, ReadError};
-pub use events::{Accesses, Ops, SizeChange, Sizes};
+pub use events::{Accesses, Ops, SizeChange, Sizes, TimeUnit};
 pub use formats::{FormatInfo, formats};
 pub use input::Input;
 pub use keys::Names;
-pub use reader::{Loaded, Reader, Reading, TimeSpan};
+pub use reader::{Loaded, Reader, Reading, Recorded, TimeSpan, Unused};
 pub use write::{Conversion, read_certificate, read_schedule, write_schedule};
 
 /// The longest line, or quoted record, in bytes.

@@ -1,12 +1,12 @@
 //! What parsers produce: one chunk's records, reduced to keys, in order.
 
-use std::hash::BuildHasher;
+use belady::Condition;
 
-use super::op::{Op, Reason};
-use super::options::{Accesses, EventOptions, Ops, Sizes};
-use crate::MAX_EXPANSION;
-use crate::text::escape::quote;
-use crate::text::{address, canonical, decimal, whole_real};
+use super::notes::{Marks, Note};
+use super::op::Reason;
+use super::options::Sizes;
+use super::rules::RecordRules;
+use super::time::Stamp;
 
 /// Why a record is malformed.
 pub(crate) type BadRecord = String;
@@ -18,10 +18,18 @@ pub(crate) enum Action {
     Request,
     /// Requests for `count` blocks from number `word`, on the volume that the text names.
     Blocks,
+    /// A store that is no request. It is kept for its size, or as an operation.
+    Store(Condition),
+    /// Stores to the blocks that [`Blocks`](Self::Blocks) would request.
+    StoreBlocks,
+    /// A change of deadline.
+    Expire(Condition),
     Delete,
     /// Deletes every key whose text is this entry's up to its first colon; with no text, all keys.
     Flush,
     Skip(Reason),
+    /// A record without the time that the job needs.
+    LacksTime,
 }
 
 #[derive(Clone, Copy)]
@@ -32,34 +40,14 @@ pub(crate) struct Entry {
     text_start: u32,
     /// 0 for a number.
     pub text_len: u32,
+    /// The requests, blocks or records that it stands for. A store that comes with a request is 0 records.
     pub count: u32,
     /// How many of the batch's plain numbers come before this entry.
     pub numbers_before: u32,
+    /// Its place among the batch's notes, if it has one.
+    note: u32,
     pub action: Action,
-}
-
-/// The rules that decide, record by record, what is a request.
-#[derive(Clone)]
-pub(crate) struct RecordRules {
-    pub ops: Option<Ops>,
-    pub accesses: Option<Accesses>,
-    pub block_size: Option<u64>,
-    pub sizes: Sizes,
-    pub times: bool,
-    pub skip_bad: bool,
-    pub hasher: foldhash::fast::RandomState,
-}
-
-impl RecordRules {
-    pub fn new(options: &EventOptions, hasher: foldhash::fast::RandomState) -> Self {
-        let EventOptions { ops, accesses, block_size, times, skip_bad, .. } = *options;
-        Self { ops, accesses, block_size, sizes: options.sizes_needed(), times, skip_bad, hasher }
-    }
-
-    /// Whether a read of a numbered key may go straight into [`Batch::numbers`].
-    pub fn takes_reads_as_they_are(&self) -> bool {
-        self.block_size.is_none() && self.accesses != Some(Accesses::Instructions)
-    }
+    pub marks: Marks,
 }
 
 pub(crate) struct Batch {
@@ -68,12 +56,21 @@ pub(crate) struct Batch {
     pub numbers: Vec<u64>,
     /// For each of `numbers`, if sizes are wanted.
     pub sizes: Vec<u64>,
+    /// For each of `numbers`, if times are wanted.
+    pub times: Vec<Stamp>,
+    /// The places of those `numbers` that have marks.
+    pub marked_numbers: Vec<(u32, Marks)>,
+    /// The requests of all entries that stand for more than one.
+    pub expanded_requests: u64,
     /// Everything else.
     pub entries: Vec<Entry>,
     text: Vec<u8>,
-    /// For each entry, if times are wanted; NaN where there is none.
-    pub times: Vec<f64>,
-    time: f64,
+    notes: Vec<Note>,
+    /// What has been said about the current record.
+    pub(super) note: Note,
+    pub(super) marks: Marks,
+    pub(super) condition: Condition,
+    pub(super) unreadable_time: Option<BadRecord>,
     /// The line ends, or the bytes of a binary format, that the chunk spans.
     pub extent: u64,
     /// Where the current record starts, in the unit of `extent`.
@@ -83,6 +80,8 @@ pub(crate) struct Batch {
     pub first_bad_record: Option<(u64, BadRecord)>,
     /// The first size that could not be read where that is no fault: the items before it, its place and cause.
     pub first_bad_size: Option<(usize, u64, BadRecord)>,
+    /// The first record that lacks a needed time, and why unless it gave none at all.
+    pub first_bad_time: Option<(u64, Option<BadRecord>)>,
 }
 
 impl Batch {
@@ -91,29 +90,69 @@ impl Batch {
             rules,
             numbers: Vec::new(),
             sizes: Vec::new(),
+            times: Vec::new(),
+            marked_numbers: Vec::new(),
+            expanded_requests: 0,
             entries: Vec::new(),
             text: Vec::new(),
-            times: Vec::new(),
-            time: f64::NAN,
+            notes: Vec::new(),
+            note: Note::EMPTY,
+            marks: Marks::default(),
+            condition: Condition::Always,
+            unreadable_time: None,
             extent: 0,
             record_start: 0,
             has_quotes: false,
             first_bad_record: None,
             first_bad_size: None,
+            first_bad_time: None,
         }
     }
 
     pub fn clear(&mut self) {
-        self.numbers.clear();
-        self.sizes.clear();
-        self.entries.clear();
+        self.truncate(0, 0);
         self.text.clear();
-        self.times.clear();
-        (self.extent, self.first_bad_record, self.first_bad_size) = (0, None, None);
+        self.notes.clear();
+        self.forget_notes();
+        (self.extent, self.expanded_requests) = (0, 0);
+        self.unreadable_time = None;
+        (self.first_bad_record, self.first_bad_size, self.first_bad_time) = (None, None, None);
+    }
+
+    fn truncate(&mut self, numbers: usize, entries: usize) {
+        self.numbers.truncate(numbers);
+        self.sizes.truncate(numbers);
+        self.times.truncate(numbers);
+        self.marked_numbers.truncate(self.marked_numbers.partition_point(|&(at, _)| (at as usize) < numbers));
+        self.entries.truncate(entries);
+    }
+
+    #[inline(always)]
+    fn forget_notes(&mut self) {
+        (self.note, self.marks, self.condition) = (Note::EMPTY, Marks::default(), Condition::Always);
     }
 
     pub fn text_of(&self, entry: &Entry) -> &[u8] {
         &self.text[entry.text_start as usize..][..entry.text_len as usize]
+    }
+
+    /// The length of all keys that are text.
+    pub fn text_len(&self) -> usize {
+        self.text.len()
+    }
+
+    #[inline]
+    pub fn note_of(&self, entry: &Entry) -> &Note {
+        self.notes.get(entry.note as usize).unwrap_or(&Note::EMPTY)
+    }
+
+    /// Whether a shortcut, which fills the batch without [`record`](Self::record), left nothing to report.
+    pub fn is_complete(&self) -> bool {
+        let has_time = |entry: &Entry| self.note_of(entry).time != Stamp::MISSING;
+        let has_all_times = || !self.times.contains(&Stamp::MISSING) && self.entries.iter().all(has_time);
+        self.first_bad_size.is_none()
+            && (!self.rules.times || self.times.len() == self.numbers.len())
+            && (!self.rules.has_clock() || has_all_times())
     }
 
     /// Parses one record, all or nothing. Returns whether to go on.
@@ -121,183 +160,76 @@ impl Batch {
     pub fn record(&mut self, start: u64, parse: impl FnOnce(&mut Self) -> Parsed) -> bool {
         let before = (self.numbers.len(), self.entries.len());
         self.record_start = start;
-        let outcome = parse(self);
-        let go_on = outcome.is_ok() || self.rules.skip_bad;
-        if let Err(fault) = outcome {
-            self.reject(before, fault);
+        self.forget_notes();
+        if let Err(cause) = parse(self) {
+            self.reject(before, cause);
+            return self.rules.skip_bad;
         }
-        if self.rules.times {
-            self.times.resize(self.entries.len(), std::mem::replace(&mut self.time, f64::NAN));
+        if self.rules.has_clock() && self.note.time == Stamp::MISSING {
+            self.require_time(before);
         }
-        go_on
+        true
     }
 
     #[cold]
-    fn reject(&mut self, (numbers, entries): (usize, usize), fault: BadRecord) {
-        self.numbers.truncate(numbers);
-        self.sizes.truncate(numbers);
-        self.entries.truncate(entries);
+    fn reject(&mut self, (numbers, entries): (usize, usize), cause: BadRecord) {
+        self.truncate(numbers, entries);
+        self.unreadable_time = None;
         self.skip(Reason::Malformed);
-        self.first_bad_record.get_or_insert((self.record_start, fault));
+        self.first_bad_record.get_or_insert((self.record_start, cause));
     }
 
-    /// Notes the record's time. It is only worked out if wanted, and never fails a record.
-    #[inline(always)]
-    pub fn time(&mut self, time: impl FnOnce() -> Option<f64>) {
-        if self.rules.times {
-            self.time = time().unwrap_or(f64::NAN);
-        }
-    }
-
-    /// An object's size from a text field; 0 if it is absent or not needed.
-    #[inline(always)]
-    pub fn size(&mut self, field: &[u8]) -> Parsed<u64> {
-        if self.rules.sizes == Sizes::Ignored || matches!(field, b"" | b"-") {
-            return Ok(0);
-        }
-        match decimal(field).or_else(|| whole_real(field)) {
-            Some(size) => Ok(size),
-            None => self.bad_size(format!("the size {} is not a whole number of bytes in plain digits", quote(field))),
-        }
-    }
-
+    /// A record needs its time unless it is left out anyway.
     #[cold]
-    pub fn bad_size(&mut self, fault: BadRecord) -> Parsed<u64> {
-        match self.rules.sizes {
-            Sizes::Required => return Err(fault),
-            Sizes::IfReadable if self.first_bad_size.is_none() => {
-                self.first_bad_size = Some((self.numbers.len() + self.entries.len(), self.record_start, fault));
-            }
-            _ => {}
+    fn require_time(&mut self, (numbers, entries): (usize, usize)) {
+        let cause = self.unreadable_time.take();
+        let needs_time = |entry: &Entry| match entry.action {
+            Action::Skip(_) => false,
+            Action::Request | Action::Blocks => true,
+            _ => self.rules.operations,
+        };
+        if self.numbers.len() > numbers || self.entries[entries..].iter().any(needs_time) {
+            self.truncate(numbers, entries);
+            self.push(Action::LacksTime, 0, b"", 0, 1);
+            self.first_bad_time.get_or_insert((self.record_start, cause));
         }
-        Ok(0)
     }
 
     pub fn skip(&mut self, reason: Reason) {
         self.push(Action::Skip(reason), 0, b"", 0, 1);
     }
 
-    /// A request for a numbered object, or with a block size, for the block at that address.
     #[inline(always)]
-    pub fn number(&mut self, op: Op, number: u64, size: u64) {
-        if let Some(action) = self.action(op, 1) {
-            let (word, size) = self.rules.block_size.map_or((number, size), |block| (number / block, block));
-            self.push(action, word, b"", size, 1);
+    pub(super) fn push(&mut self, action: Action, word: u64, text: &[u8], size: u64, count: u32) {
+        let has_more_than_time = self.note.group.is_some() || self.marks.has_lifetime && self.rules.operations;
+        if action == Action::Request && count == 1 && text.is_empty() && !has_more_than_time {
+            return self.push_number(word, size);
         }
-    }
-
-    /// A read of a key that may be negative.
-    #[inline]
-    pub fn signed_number(&mut self, number: i64) -> Parsed {
-        match u64::try_from(number) {
-            Ok(number) => self.number(Op::Read, number, 0),
-            Err(_) => self.key(Op::Read, itoa::Buffer::new().format(number).as_bytes(), 0)?,
+        if count > 1 && matches!(action, Action::Request | Action::Blocks) {
+            self.expanded_requests += u64::from(count);
         }
-        Ok(())
-    }
-
-    /// A request for a key given as text.
-    #[inline(always)]
-    pub fn key(&mut self, op: Op, key: &[u8], size: u64) -> Parsed {
-        self.repeated_key(op, key, size, 1)
-    }
-
-    /// `count` requests in a row for a key given as text.
-    #[inline(always)]
-    pub fn repeated_key(&mut self, op: Op, key: &[u8], size: u64, count: u64) -> Parsed {
-        let count = check_expansion(count)?;
-        let Some(action) = self.action(op, count) else { return Ok(()) };
-        if key.is_empty() {
-            return Err("the key is empty".into());
-        }
-        match (self.rules.block_size, canonical(key)) {
-            (Some(block), _) => self.push(action, parse_address(key)? / block, b"", block, count),
-            (None, Some(number)) => self.push(action, number, b"", size, count),
-            (None, None) => self.push(action, self.rules.hasher.hash_one(key), key, size, count),
-        }
-        Ok(())
-    }
-
-    /// Requests for the blocks that bytes `offset..offset + len` of a volume touch.
-    pub fn bytes(&mut self, op: Op, volume: &[u8], offset: u64, len: u64) -> Parsed {
-        let block = self.rules.block_size.unwrap_or(1);
-        if len == 0 {
-            return self.blocks(op, volume, 0, 0, block);
-        }
-        let last = offset.checked_add(len - 1).ok_or("the range ends past 2^64")?;
-        self.blocks(op, volume, offset / block, last / block - offset / block + 1, block)
-    }
-
-    /// Requests for `count` consecutive blocks of `size` bytes each.
-    pub fn blocks(&mut self, op: Op, volume: &[u8], first: u64, count: u64, size: u64) -> Parsed {
-        match self.action(op, 1) {
-            Some(Action::Request) if count == 0 => self.skip(Reason::ZeroLength),
-            Some(Action::Request) if count == 1 && volume.is_empty() => self.push(Action::Request, first, b"", size, 1),
-            Some(Action::Request) => {
-                first.checked_add(count - 1).ok_or("the range ends past 2^64")?;
-                self.push(Action::Blocks, first, volume, size, check_expansion(count)?);
-            }
-            Some(_) => self.skip(Reason::OtherOperation),
-            None => {}
-        }
-        Ok(())
-    }
-
-    pub fn flush(&mut self, prefix: &[u8]) {
-        self.push(Action::Flush, 0, prefix, 0, 1);
-    }
-
-    /// What to do for `op`; if it is left out, that is recorded here.
-    #[inline(always)]
-    fn action(&mut self, op: Op, count: u32) -> Option<Action> {
-        let reason = match (op, self.rules.ops, self.rules.accesses) {
-            (Op::Other, ..) => Reason::OtherOperation,
-            (Op::Delete, ..) => return Some(Action::Delete),
-            (Op::Fetch, _, Some(Accesses::Data)) => Reason::InstructionFetch,
-            (Op::Read | Op::Write | Op::Store, _, Some(Accesses::Instructions)) => Reason::DataAccess,
-            (Op::Write, Some(Ops::Reads), _) | (Op::Store, None | Some(Ops::Reads), _) => Reason::Write,
-            _ => return Some(Action::Request),
-        };
-        self.push(Action::Skip(reason), 0, b"", 0, count);
-        None
-    }
-
-    #[inline(always)]
-    fn push(&mut self, action: Action, word: u64, text: &[u8], size: u64, count: u32) {
-        if action == Action::Request && count == 1 && text.is_empty() && !self.rules.times {
-            self.numbers.push(word);
-            if self.rules.sizes != Sizes::Ignored {
-                self.sizes.push(size);
-            }
-            return;
+        let mut note = u32::MAX;
+        if has_more_than_time || self.rules.times || self.rules.operations {
+            note = self.notes.len() as u32;
+            self.notes.push(self.note);
         }
         let (text_start, text_len) = (self.text.len() as u32, text.len() as u32);
         self.text.extend_from_slice(text);
-        let numbers_before = self.numbers.len() as u32;
-        self.entries.push(Entry { word, size, text_start, text_len, count, numbers_before, action });
+        let (numbers_before, marks) = (self.numbers.len() as u32, self.marks);
+        self.entries.push(Entry { word, size, text_start, text_len, count, numbers_before, note, action, marks });
     }
-}
 
-#[inline(always)]
-fn check_expansion(count: u64) -> Parsed<u32> {
-    match count {
-        0 => Err("the repeat count is 0".into()),
-        1..=MAX_EXPANSION => Ok(count as u32),
-        _ => Err(format!("the record stands for {count} requests, and the limit is {MAX_EXPANSION}")),
+    #[inline(always)]
+    fn push_number(&mut self, number: u64, size: u64) {
+        if self.marks != Marks::default() {
+            self.marked_numbers.push((self.numbers.len() as u32, self.marks));
+        }
+        self.numbers.push(number);
+        if self.rules.sizes != Sizes::Ignored {
+            self.sizes.push(size);
+        }
+        if self.rules.times {
+            self.times.push(self.note.time);
+        }
     }
-}
-
-pub(crate) fn parse_address(key: &[u8]) -> Parsed<u64> {
-    address(key).ok_or_else(|| format!("`block_size` needs an address, in decimal or after 0x, not {}", quote(key)))
-}
-
-/// A field that must be a whole number.
-#[inline]
-pub(crate) fn whole_number(field: &[u8], what: &str) -> Parsed<u64> {
-    decimal(field).ok_or_else(|| format!("the {what} {} is not a whole number below 2^64", quote(field)))
-}
-
-/// The byte offset of a 512-byte sector.
-pub(crate) fn sector_offset(sector: u64) -> Parsed<u64> {
-    sector.checked_mul(512).ok_or_else(|| format!("sector {sector} lies past 2^64 bytes"))
 }

@@ -10,8 +10,13 @@ pub(crate) enum Op {
     Write,
     /// A write to a key-value store or a web server: a request only if all operations count.
     Store,
+    /// A change of a key's deadline. It is a request when a store would be.
+    Expire,
     Delete,
+    /// One that is known to touch no cached object.
     Other,
+    /// A word that we do not know, which may have been a read.
+    Unknown,
 }
 
 impl Op {
@@ -47,6 +52,10 @@ pub(crate) enum Reason {
     Write,
     Delete,
     OtherOperation,
+    UnknownOperation,
+    Refused,
+    Unmatched,
+    RepeatedInBatch,
     InstructionFetch,
     DataAccess,
     ZeroLength,
@@ -63,6 +72,10 @@ impl Reason {
             Self::Write => "write",
             Self::Delete => "delete",
             Self::OtherOperation => "other operation",
+            Self::UnknownOperation => "unknown operation",
+            Self::Refused => "refused by the server",
+            Self::Unmatched => "no match for the pattern",
+            Self::RepeatedInBatch => "repeated in a batch",
             Self::InstructionFetch => "instruction fetch",
             Self::DataAccess => "data access",
             Self::ZeroLength => "zero length",

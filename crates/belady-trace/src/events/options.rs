@@ -1,5 +1,6 @@
 //! The settings that decide which records are requests.
 
+use super::time::{TimeUnit, Times};
 use crate::error::ReadError;
 
 /// Declares an option whose values are written as words.
@@ -81,13 +82,33 @@ pub(crate) struct EventOptions {
     pub accesses: Option<Accesses>,
     pub sizes: Sizes,
     pub size_change: Option<SizeChange>,
+    /// Whether times are wanted as the file has them.
     pub times: bool,
+    /// Whether the trace needs a clock.
+    pub require_times: bool,
+    pub time_unit: Option<TimeUnit>,
+    pub rate: Option<f64>,
+    pub operations: bool,
     pub skip_bad: bool,
     pub limit: Option<u64>,
     pub sample_rate: Option<f64>,
 }
 
 impl EventOptions {
+    /// What is needed of the file's own times.
+    pub fn times_needed(&self) -> Times {
+        match (self.rate, self.require_times, self.times) {
+            (Some(_), ..) | (None, false, false) => Times::Ignored,
+            (None, true, _) => Times::Clock,
+            (None, false, true) => Times::AsLogged,
+        }
+    }
+
+    /// The sample's rate, unless every key is kept.
+    pub fn thinning_rate(&self) -> Option<f64> {
+        self.sample_rate.filter(|&rate| rate < 1.0)
+    }
+
     /// What is needed of sizes, given that they may decide which requests are for the same object.
     pub fn sizes_needed(&self) -> Sizes {
         if self.size_change == Some(SizeChange::NewObject) { Sizes::Required } else { self.sizes }

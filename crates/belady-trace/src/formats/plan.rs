@@ -1,7 +1,7 @@
 //! A format, settled for one input: how to cut it into chunks and how to parse each.
 
 use crate::MAX_LINE_BYTES;
-use crate::events::{Batch, Op, Parsed, Reason, Sizes};
+use crate::events::{Batch, Op, Parsed, Reason, Sizes, TimeUnit};
 use crate::input::{Framing, UTF8_BOM, too_long};
 use crate::text::Records;
 use crate::text::escape::quote;
@@ -20,10 +20,13 @@ pub(crate) struct ParsePlan {
     pub doubts: Vec<String>,
     pub has_sizes: bool,
     pub has_ops: bool,
-    pub times_in_seconds: bool,
+    /// The unit of times that are bare numbers, if the format has one.
+    pub time_unit: Option<TimeUnit>,
     pub default_block_size: Option<u64>,
     /// Web logs skip bad lines, and give a key its largest size, by default.
     pub web_log: bool,
+    /// A size is that of one reply, which may be part of the object, so a key gets its largest by default.
+    pub sizes_are_replies: bool,
     /// The number of records that a header promises.
     pub promised_records: Option<u64>,
 }
@@ -39,9 +42,10 @@ impl ParsePlan {
             doubts: Vec::new(),
             has_sizes: false,
             has_ops: false,
-            times_in_seconds: false,
+            time_unit: None,
             default_block_size: None,
             web_log: false,
+            sizes_are_replies: false,
             promised_records: None,
         }
     }
@@ -60,10 +64,10 @@ impl ParsePlan {
     }
 
     /// Binary records that are each one read of a numbered object. `fields` gives number, size and time.
-    pub fn reads(width: usize, fields: impl Fn(&[u8]) -> (u64, u64, f64) + Copy + Send + Sync + 'static) -> Self {
+    pub fn reads(width: usize, fields: impl Fn(&[u8]) -> (u64, u64, u64) + Copy + Send + Sync + 'static) -> Self {
         let one_by_one = Self::binary(width, move |record, batch| {
             let (number, size, time) = fields(record);
-            batch.time(|| Some(time));
+            batch.time_count(time);
             batch.number(Op::Read, number, size);
             Ok(())
         });
@@ -73,6 +77,10 @@ impl ParsePlan {
             if batch.rules.sizes != Sizes::Ignored {
                 batch.sizes.extend(chunk.chunks_exact(width).map(|record| fields(record).1));
             }
+            if batch.rules.times {
+                let parser = batch.rules.time_parser;
+                batch.times.extend(chunk.chunks_exact(width).map(|record| parser.count(fields(record).2)));
+            }
             Some(chunk.len() as u64)
         })
     }
@@ -81,8 +89,8 @@ impl ParsePlan {
     /// anything unusual, and then the chunk is parsed record by record.
     pub fn with_shortcut(self, shortcut: impl Fn(&[u8], &mut Batch) -> Option<u64> + Send + Sync + 'static) -> Self {
         let parse_chunk = move |chunk: &[u8], batch: &mut Batch| {
-            let extent = if batch.rules.times { None } else { shortcut(chunk, batch) };
-            match extent.filter(|_| batch.first_bad_size.is_none()) {
+            let extent = if batch.rules.allows_shortcuts() { shortcut(chunk, batch) } else { None };
+            match extent.filter(|_| batch.is_complete()) {
                 Some(extent) => batch.extent = extent,
                 None => {
                     batch.clear();
@@ -149,7 +157,17 @@ impl ParsePlan {
 
     /// Says that the times are in seconds.
     pub fn seconds(self) -> Self {
-        Self { times_in_seconds: true, ..self }
+        self.time_unit(TimeUnit::Seconds)
+    }
+
+    /// Says in which unit the times are.
+    pub fn time_unit(self, unit: TimeUnit) -> Self {
+        Self { time_unit: Some(unit), ..self }
+    }
+
+    /// Says where lifetimes come from.
+    pub fn lifetimes(self, source: impl Into<String>) -> Self {
+        self.field("lifetime", source)
     }
 
     /// Splits byte ranges into blocks of this size, unless the user gives another.

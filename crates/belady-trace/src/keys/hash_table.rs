@@ -10,7 +10,7 @@ use belady::internal::memory;
 pub(crate) const MAX_KEYS: usize = 2_000_000_000;
 
 /// What a key is looked up by: a number within a space, or the hash of its text.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Tag {
     pub word: u64,
     pub space: u32,
@@ -81,10 +81,13 @@ impl KeyHashTable {
 
     /// Grows the table, if need be, to take every key below `key_count`.
     #[inline]
-    pub fn reserve(&mut self, key_count: usize, tag_of: impl Fn(Key) -> Tag) {
+    pub fn reserve(&mut self, key_count: usize, tag_of: impl Fn(Key) -> Tag) -> belady::Result<()> {
         if key_count * 2 > self.slots.len() {
+            // Zeroed memory cannot be asked for in a way that may fail, so first try whether there is as much.
+            memory::try_reserve(&mut Vec::<u32>::new(), (key_count * 2).next_power_of_two() + key_count / 4)?;
             self.grow(key_count, tag_of);
         }
+        Ok(())
     }
 
     #[cold]

@@ -118,6 +118,23 @@ impl Names {
         key
     }
 
+    /// Makes sure that adding this many keys, with this much text, cannot run out of memory.
+    pub(crate) fn make_room(&mut self, keys: usize, text_len: usize) -> belady::Result<()> {
+        memory::try_reserve(&mut self.words, keys)?;
+        if text_len > 0 || !self.details.is_empty() {
+            let missing = self.words.len() - self.details.len();
+            memory::try_reserve(&mut self.details, missing + keys)?;
+        }
+        memory::try_reserve(&mut self.text, text_len)
+    }
+
+    /// A new key with the name that `key` has in `other`, whose volumes are the same.
+    pub(crate) fn push_copy(&mut self, other: &Self, key: Key) -> belady::Result<Key> {
+        let (tag, text) = (other.tag(key), other.text_of(key));
+        self.make_room(1, text.len())?;
+        Ok(self.push(tag.space, tag.word, text))
+    }
+
     /// A new key with the name of `key`, until [`settle`](Self::settle) tells them apart.
     pub(crate) fn push_reborn(&mut self, key: Key) -> Key {
         let reborn = self.push(NUMBERS, self.words[key as usize], b"");
@@ -229,6 +246,11 @@ impl Names {
             }
         }
     }
+}
+
+/// What stands before the first colon of a name, which is what a flush of one database goes by.
+pub(crate) fn database_of(name: &[u8]) -> &[u8] {
+    name.split(|&byte| byte == b':').next().unwrap_or_default()
 }
 
 /// The UTF-8 for text that is not UTF-8 already.

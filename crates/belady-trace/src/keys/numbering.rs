@@ -1,46 +1,14 @@
 //! Numbers objects densely, in the order of their first request.
 
+use belady::Key;
 use belady::internal::memory;
 use belady::internal::memory::set_bits;
-use belady::{Key, Progress, Trace};
 use hashbrown::{HashMap, HashSet};
 
+use super::deletions::{Deletions, EarlyDeletions};
 use super::hash_table::{KeyHashTable, MAX_KEYS, Tag};
 use super::names::{FIRST_VOLUME, NUMBERS, Names, TEXTS};
 use crate::events::SizeChange;
-
-/// Numbers integer keys, several times faster than [`Trace::from_keys`], and returns the original
-/// of each dense key. `initial` is as for [`Trace::from_keys_and_initial`].
-pub fn number_integers(keys: &[u64], initial: &[u64], progress: &Progress) -> belady::Result<(Trace, Vec<u64>)> {
-    belady::internal::check_len(keys.len())?;
-    let (mut numbering, mut requests, mut resident) = (Numbering::new(), Vec::new(), Vec::new());
-    memory::reserve(&mut requests, keys.len());
-    let mut number_into = |words: &[u64], dense: &mut Vec<Key>| {
-        numbering.stream(words, |keys| progress.advance(0).map(|()| dense.extend_from_slice(keys)))
-    };
-    let distinct = number_into(keys, &mut requests)?;
-    number_into(initial, &mut resident)?;
-    let trace = belady::internal::trace_from_numbered(requests, distinct).with_initial(resident)?;
-    let originals = (0..trace.key_count() as Key).filter_map(|key| numbering.names.number(key)).collect();
-    Ok((trace, originals))
-}
-
-/// Numbers integer keys without keeping them, and returns how many are distinct.
-pub fn stream_integers(keys: &[u64], sink: impl FnMut(&[Key]) -> belady::Result<()>) -> belady::Result<usize> {
-    Numbering::new().stream(keys, sink)
-}
-
-/// Gives each key of a trace the first size that is not zero among its requests' `sizes`.
-pub fn with_request_sizes(trace: Trace, sizes: &[u64]) -> belady::Result<Trace> {
-    if sizes.len() != trace.len() {
-        let message = format!("there are {} sizes for {} requests; give one for each", sizes.len(), trace.len());
-        return Err(belady::Error::InvalidArgument(message));
-    }
-    let mut numbering = Numbering::new();
-    numbering.weigh_all(trace.requests(), sizes, SizeChange::First);
-    numbering.sizes.resize(trace.key_count(), 1);
-    trace.with_sizes(numbering.sizes)
-}
 
 /// Requests numbered in one go: enough to keep prefetches in flight, few enough to stay in cache.
 pub(crate) const GROUP: usize = 2048;
@@ -62,6 +30,8 @@ pub(crate) struct Numbering {
     /// Keys that took over the name of an earlier one.
     pub reborn_keys: Vec<Key>,
     deletions: Option<Deletions>,
+    /// Only kept if set beforehand.
+    pub early_deletions: Option<EarlyDeletions>,
     /// Each key's size, if sizes are read.
     pub sizes: Vec<u64>,
     pub resized: HashSet<Key>,
@@ -69,14 +39,6 @@ pub(crate) struct Numbering {
     pub size_changes: u64,
     /// The objects that a key became at its other sizes.
     by_size: HashMap<(Key, u64), Key>,
-}
-
-#[derive(Default)]
-struct Deletions {
-    keys: HashSet<Key>,
-    /// A flush deletes all keys numbered before it, so it only needs to note where the numbers stood.
-    all_below: Key,
-    below_by_prefix: HashMap<Vec<u8>, Key>,
 }
 
 impl Numbering {
@@ -90,6 +52,7 @@ impl Numbering {
             volumes: HashMap::new(),
             reborn_keys: Vec::new(),
             deletions: None,
+            early_deletions: None,
             sizes: Vec::new(),
             resized: HashSet::new(),
             size_changes: 0,
@@ -111,14 +74,23 @@ impl Numbering {
     }
 
     /// Must come before each group of requests. One request makes at most two keys.
-    pub fn make_room(&mut self) -> belady::Result<()> {
+    /// `text_len` bounds the length of their names.
+    pub fn make_room(&mut self, text_len: usize) -> belady::Result<()> {
         if self.names.len() > MAX_KEYS {
             return Err(belady::Error::TooLarge(format!(
                 "there are more than {MAX_KEYS} distinct keys; thin them with `sample`"
             )));
         }
-        self.table.reserve(self.names.len() + 2 * GROUP, |key| self.names.tag(key));
-        Ok(())
+        self.names.make_room(2 * GROUP, text_len)?;
+        if !self.sizes.is_empty() {
+            memory::try_reserve(&mut self.sizes, 2 * GROUP)?;
+        }
+        if !self.resized.is_empty() {
+            let bytes = self.resized.allocation_size() + self.by_size.allocation_size();
+            let reserved = self.resized.try_reserve(GROUP).and(self.by_size.try_reserve(GROUP));
+            reserved.map_err(|_| memory::out_of_memory(2 * bytes as u64))?;
+        }
+        self.table.reserve(self.names.len() + 2 * GROUP, |key| self.names.tag(key))
     }
 
     #[inline(always)]
@@ -210,10 +182,14 @@ impl Numbering {
     }
 
     /// Numbers any amount of plain numbers, a group at a time. Returns the number of keys.
-    fn stream(&mut self, words: &[u64], mut sink: impl FnMut(&[Key]) -> belady::Result<()>) -> belady::Result<usize> {
+    pub fn stream(
+        &mut self,
+        words: &[u64],
+        mut sink: impl FnMut(&[Key]) -> belady::Result<()>,
+    ) -> belady::Result<usize> {
         let mut keys = [0; GROUP];
         for words in words.chunks(GROUP) {
-            self.make_room()?;
+            self.make_room(0)?;
             self.number_all(words, &mut keys[..words.len()]);
             sink(&keys[..words.len()])?;
         }
@@ -230,28 +206,30 @@ impl Numbering {
         reborn
     }
 
+    /// The key here that has the name which `key` has in `names`.
+    pub fn find_name(&self, names: &Names, key: Key) -> Option<Key> {
+        let tag = names.tag(key);
+        self.find(self.table.hash(tag), tag, || names.text_of(key)).1
+    }
+
     pub fn delete(&mut self, tag: Tag, text: &[u8]) {
         if let (_, Some(key)) = self.find(self.table.hash(tag), tag, || text) {
             self.deletions.get_or_insert_default().keys.insert(key);
+        } else if let Some(early) = &mut self.early_deletions {
+            early.delete(if tag.space == TEXTS { text.to_vec() } else { tag.word.to_string().into_bytes() });
         }
     }
 
     pub fn flush(&mut self, prefix: &[u8]) {
-        let (deletions, count) = (self.deletions.get_or_insert_default(), self.names.len() as Key);
-        if prefix.is_empty() {
-            deletions.all_below = count;
-        } else {
-            deletions.below_by_prefix.insert(prefix.to_vec(), count);
+        let key_count = self.names.len() as Key;
+        self.deletions.get_or_insert_default().flush(prefix, key_count);
+        if let Some(early) = &mut self.early_deletions {
+            early.flush(prefix, key_count);
         }
     }
 
     fn take_deletion(&mut self, key: Key) -> bool {
-        let Some(deletions) = &mut self.deletions else { return false };
-        let prefix = || self.names.text_of(key).split(|&byte| byte == b':').next().unwrap_or_default();
-        deletions.keys.remove(&key)
-            || key < deletions.all_below
-            || !deletions.below_by_prefix.is_empty()
-                && deletions.below_by_prefix.get(prefix()).is_some_and(|&below| key < below)
+        self.deletions.as_mut().is_some_and(|deletions| deletions.take(key, &self.names))
     }
 
     /// Notes a request's size, and returns the object that the request is for.

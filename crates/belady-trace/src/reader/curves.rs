@@ -22,7 +22,7 @@ impl Reader {
             warmup = Warmup::requests(warmup.resolve(self.stream(|_, _| Ok(()))?.requests)?);
         }
         let mut profiling = profile.by(by).warmup(warmup).start()?;
-        let reading = self.stream(|keys, read| profiling.push(keys, read))?;
+        let reading = self.stream_pausing_at(warmup.fixed().unwrap_or(0), |keys, read| profiling.push(keys, read))?;
         Ok((profiling.finish(self.sampling(&reading))?, reading))
     }
 }

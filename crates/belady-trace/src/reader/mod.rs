@@ -1,25 +1,29 @@
 //! The way in: say what to read and how, then load it or stream it.
 
+mod clock;
 mod curves;
+mod finish;
 mod load;
+mod operations;
 mod pass;
-mod pipeline;
+pub(crate) mod pipeline;
 mod summary;
 
 use belady::{Key, Progress, Sampling};
 
-use self::pass::{Finished, Parallelism, Pass};
+use self::finish::Finished;
+use self::pass::{Parallelism, Pass};
 use crate::detect;
 use crate::detect::Options;
 use crate::error::{ReadError, Result};
-use crate::events::{Accesses, Ops, SizeChange, Sizes};
+use crate::events::{Accesses, Ops, SizeChange, Sizes, TimeUnit};
 use crate::formats::tables::keys::ESCAPED_KEYS_MARK;
 use crate::input::Input;
-use crate::keys::Sink;
+use crate::keys::{Collector, Columns};
 use crate::text::escape;
 
 pub use self::load::Loaded;
-pub use self::summary::{Reading, TimeSpan};
+pub use self::summary::{Reading, Recorded, TimeSpan, Unused};
 
 /// Beyond this many, threads only wait for the one that numbers the keys.
 const MAX_THREADS: usize = 8;
@@ -28,12 +32,12 @@ const MAX_THREADS: usize = 8;
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Reader {
-    inputs: Vec<Input>,
+    pub(crate) inputs: Vec<Input>,
     pub(crate) options: Options,
-    initial: Vec<String>,
+    pub(crate) initial: Vec<String>,
     block_numbers: bool,
     pub(crate) parallelism: Parallelism,
-    progress: Progress,
+    pub(crate) progress: Progress,
 }
 
 /// The keys of a short list written on one line, between blanks or commas.
@@ -95,13 +99,40 @@ impl Reader {
         self
     }
 
-    /// Keeps each request's time.
+    /// Keeps each request's time in [`Loaded::times`], as far as the file has readable ones.
     pub fn times(mut self, keep: bool) -> Self {
         self.options.events.times = keep;
         self
     }
 
-    /// Gives the trace its keys' [block numbers](Trace::blocks), if every key is a number.
+    /// Gives the trace [a clock](belady::Trace::times), for lifetimes and for policies that need one.
+    /// A request without a readable time is then an error.
+    pub fn require_times(mut self, require: bool) -> Self {
+        self.options.events.require_times = require;
+        self
+    }
+
+    /// The unit of times that are bare numbers, in place of the format's, or of a guess from their magnitude.
+    pub fn time_unit(mut self, unit: TimeUnit) -> Self {
+        self.options.events.time_unit = Some(unit);
+        self
+    }
+
+    /// Gives the trace a clock on which this many requests come each second, in place of its own times.
+    pub fn rate(mut self, requests_a_second: f64) -> Self {
+        self.options.events.rate = Some(requests_a_second);
+        self
+    }
+
+    /// Gives the trace its [stores and deletes](belady::Trace::operations), and the lifetimes that its reads name.
+    ///
+    /// A delete then makes no new object, and a write to a block is a store unless all [`ops`](Self::ops) count.
+    pub fn operations(mut self, keep: bool) -> Self {
+        self.options.events.operations = keep;
+        self
+    }
+
+    /// Gives the trace its keys' [block numbers](belady::Trace::blocks), if every key is a number.
     pub fn block_numbers(mut self, keep: bool) -> Self {
         self.block_numbers = keep;
         self
@@ -151,38 +182,67 @@ impl Reader {
     /// Reads the trace without holding it; memory grows with the distinct keys only.
     ///
     /// `sink` gets the next dense keys, and the number of requests read so far, sampled or not.
-    pub fn stream(&self, mut sink: impl FnMut(&[Key], u64) -> belady::Result<()>) -> Result<Reading> {
+    pub fn stream(&self, sink: impl FnMut(&[Key], u64) -> belady::Result<()>) -> Result<Reading> {
+        self.stream_pausing_at(0, sink)
+    }
+
+    /// As [`stream`](Self::stream), and if the trace is sampled, one call of `sink` ends at exactly `pause_at` requests.
+    fn stream_pausing_at(
+        &self,
+        pause_at: u64,
+        mut sink: impl FnMut(&[Key], u64) -> belady::Result<()>,
+    ) -> Result<Reading> {
         if !self.initial.is_empty() {
             return Err(ReadError::invalid("a streamed trace cannot have initial keys"));
         }
-        let mut finished = self.run(&mut |keys, _, read| Ok(sink(keys, read)?))?;
-        finished.reading.warnings.extend(finished.names.settle(&[]));
-        Ok(finished.reading)
+        if self.options.events.operations {
+            return Err(ReadError::invalid("a streamed trace cannot keep its operations; load it"));
+        }
+        let mut options = self.checked_options()?;
+        (options.events.times, options.events.require_times) = (false, false);
+        let mut sink = |keys: &[Key], read| Ok(sink(keys, read)?);
+        let mut collector = Collector::new(&options.events, Columns::default(), &mut sink);
+        collector.pause_at = pause_at;
+        let Finished { mut reading, mut numbering, .. } = self.run(&options, collector)?;
+        reading.warnings.extend(numbering.names.settle(&[]));
+        reading.first_keys = finish::first_keys(&numbering.names, &reading);
+        Ok(reading)
     }
 
     /// How the trace that `reading` describes was sampled, if it was.
     pub(crate) fn sampling(&self, reading: &Reading) -> Option<Sampling> {
-        let rate = self.options.events.sample_rate.filter(|&rate| rate < 1.0)?;
-        Sampling::new(rate, reading.requests).ok()
+        Sampling::new(self.options.events.thinning_rate()?, reading.requests).ok()
     }
 
-    fn run(&self, sink: Sink) -> Result<Finished> {
+    /// The options as parsers see them, or what is wrong with them.
+    pub(crate) fn checked_options(&self) -> Result<Options> {
         let options = detect::check_options(&self.options)?;
-        if let Some(rate) = options.events.sample_rate {
+        let events = &options.events;
+        if let Some(rate) = events.sample_rate {
             Sampling::new(rate, 0)?;
         }
         let refusals = [
             (self.inputs.is_empty(), "there is no trace to read; name a file"),
-            (options.events.block_size == Some(0), "`block_size` is 0; a block has at least 1 byte"),
-            (options.events.limit == Some(0), "`limit` is 0; a trace needs at least one request"),
+            (events.block_size == Some(0), "`block_size` is 0; a block has at least 1 byte"),
+            (events.limit == Some(0), "`limit` is 0; a trace needs at least one request"),
+            (events.sample_rate.is_some() && !self.initial.is_empty(), "`initial` cannot be combined with `sample`"),
             (
-                options.events.sample_rate.is_some() && !self.initial.is_empty(),
-                "`initial` cannot be combined with `sample`",
+                events.rate.is_some_and(|rate| !(rate > 0.0 && rate.is_finite())),
+                "`rate` is not above 0; expected requests a second, such as 10000",
+            ),
+            (
+                events.operations && events.size_change == Some(SizeChange::NewObject),
+                "`size_change=new-object` cannot be combined with writes or lifetimes, \
+                 as a delete would not say which object it means; use `size_change=max`",
             ),
         ];
-        if let Some((_, message)) = refusals.into_iter().find(|&(applies, _)| applies) {
-            return Err(ReadError::invalid(message));
+        match refusals.into_iter().find(|&(applies, _)| applies) {
+            Some((_, message)) => Err(ReadError::invalid(message)),
+            None => Ok(options),
         }
-        Pass::new(&options, &self.progress, self.parallelism, sink).run(&self.inputs)
+    }
+
+    fn run<'a>(&'a self, options: &'a Options, collector: Collector<'a>) -> Result<Finished> {
+        Pass::new(options, &self.progress, self.parallelism, collector).run(&self.inputs)
     }
 }

@@ -1,17 +1,17 @@
-//! One pass over a reader's inputs: opens each, settles its layout, and runs the pipeline.
+//! One pass over a reader's inputs: opens each, settles how to parse it, and runs the pipeline.
 
-use belady::{Key, Progress};
+use belady::Progress;
 
+use super::finish::{self, Finished};
 use super::pipeline;
 use super::summary::Reading;
-use crate::detect;
-use crate::detect::{Opened, Options, Outcome};
+use crate::detect::{self, Opened, Options};
 use crate::error::{ErrorKind, Place, ReadError, Result};
-use crate::events::{Ops, Reason, RecordRules, SizeChange, Sizes};
+use crate::events::{Batch, Ops, RecordRules, SizeChange, Sizes};
 use crate::formats::FormatInfo;
 use crate::formats::plan::ParsePlan;
 use crate::input::{Chunks, Framing, Input};
-use crate::keys::{Collector, Names, Numbering, Sink};
+use crate::keys::Collector;
 use crate::text::escape;
 
 pub(crate) struct Pass<'a> {
@@ -26,7 +26,6 @@ pub(crate) struct Pass<'a> {
     first_plan: Option<(&'static FormatInfo, ParsePlan)>,
     /// The lines, or binary records, read so far.
     records: u64,
-    times_in_seconds: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -35,30 +34,16 @@ pub(crate) struct Parallelism {
     pub chunk_bytes: usize,
 }
 
-pub(crate) struct Finished {
-    pub reading: Reading,
-    pub names: Names,
-    pub reborn_keys: Vec<Key>,
-    pub sizes: Option<Vec<u64>>,
-    pub times_in_seconds: bool,
-}
-
 impl<'a> Pass<'a> {
-    pub fn new(options: &'a Options, progress: &'a Progress, parallelism: Parallelism, sink: Sink<'a>) -> Self {
-        let (collector, reading) = (Collector::new(&options.events, sink), Reading::default());
+    pub fn new(
+        options: &'a Options,
+        progress: &'a Progress,
+        parallelism: Parallelism,
+        collector: Collector<'a>,
+    ) -> Self {
+        let reading = Reading::default();
         let hasher = Default::default();
-        Self {
-            options,
-            progress,
-            parallelism,
-            collector,
-            hasher,
-            reading,
-            first: None,
-            first_plan: None,
-            records: 0,
-            times_in_seconds: false,
-        }
+        Self { options, progress, parallelism, collector, hasher, reading, first: None, first_plan: None, records: 0 }
     }
 
     pub fn run(mut self, inputs: &[Input]) -> Result<Finished> {
@@ -69,7 +54,7 @@ impl<'a> Pass<'a> {
                 self.read(input).map_err(|error| error.in_file(input.name()))?;
             }
         }
-        self.finish()
+        finish::finish(self.options, self.reading, self.collector, self.first_plan, self.records)
     }
 
     fn read(&mut self, input: &Input) -> Result<()> {
@@ -85,26 +70,31 @@ impl<'a> Pass<'a> {
         self.reading.encoding = self.reading.encoding.take().or(encoding.map(String::from));
         let rules = self.adopt(input, format, &plan)?;
 
-        self.collector.place = place;
+        self.collector.tally.place = place;
         let Parallelism { threads, chunk_bytes } = self.parallelism;
         let (threads, chunk_bytes) = match known_len {
             Some(len) if len < chunk_bytes => (1, len + 1),
             _ => (threads, chunk_bytes),
         };
         let chunks = Chunks::new(records, plan.framing, chunk_bytes);
-        let had_bad_record = self.collector.first_bad_record.is_some();
-        let outcome = pipeline::run(chunks, &plan, &rules, threads, |batch| self.collector.consume(batch));
+        let had_bad_record = self.collector.tally.first_bad_record.is_some();
+        let parse = |chunk: &[u8], batch: &mut Batch| {
+            batch.clear();
+            (plan.parse)(chunk, batch);
+        };
+        let outcome =
+            pipeline::run(chunks, threads, || Batch::new(rules.clone()), parse, |batch| self.collector.consume(batch));
         outcome.and_then(|()| self.check_promise(&plan)).map_err(|error| match error.kind {
-            ErrorKind::Malformed | ErrorKind::TooLarge => error.at(self.collector.place),
+            ErrorKind::Malformed | ErrorKind::TooLarge => error.at(self.collector.tally.place),
             _ => error,
         })?;
-        if let (false, Some((place, fault))) = (had_bad_record, &self.collector.first_bad_record) {
+        if let (false, Some((place, fault))) = (had_bad_record, &self.collector.tally.first_bad_record) {
             let file = escape::display(input.name().as_bytes());
             self.reading
                 .warnings
                 .push(format!("malformed records are left out; the first is at {file}: {place}: {fault}"));
         }
-        self.records += match (place, self.collector.place, plan.framing) {
+        self.records += match (place, self.collector.tally.place, plan.framing) {
             (Place::Offset(start), Place::Offset(end), Framing::Fixed(width)) => (end - start) / width as u64,
             (Place::Line(start), Place::Line(end), _) => end - start,
             _ => 0,
@@ -118,6 +108,8 @@ impl<'a> Pass<'a> {
         let mut rules = RecordRules::new(&self.options.events, self.hasher.clone());
         rules.block_size = rules.block_size.or(plan.default_block_size);
         rules.skip_bad |= plan.web_log;
+        rules.stores_give_sizes = !plan.web_log && !plan.sizes_are_replies;
+        rules.time_parser.unit = rules.time_parser.unit.or(plan.time_unit);
         let has_sizes = plan.has_sizes || rules.block_size.is_some();
         if rules.sizes == Sizes::Required && !has_sizes {
             return Err(ReadError::invalid(format!(
@@ -136,7 +128,7 @@ impl<'a> Pass<'a> {
                 return Err(ReadError::ambiguous(message));
             }
             if *first_has_sizes && !has_sizes {
-                self.collector.first_bad_size.get_or_insert((Place::Line(1), "one of the files has none".into()));
+                self.collector.tally.first_bad_size.get_or_insert((Place::Line(1), "one of the files has none".into()));
             }
         } else {
             self.first = Some((input.name().into(), has_sizes));
@@ -144,8 +136,7 @@ impl<'a> Pass<'a> {
             self.reading.columns =
                 plan.fields.iter().map(|(role, source)| (role.to_string(), source.clone())).collect();
             self.reading.block_size = rules.block_size;
-            self.times_in_seconds = plan.times_in_seconds;
-            let default_rule = if plan.web_log { SizeChange::Max } else { SizeChange::First };
+            let default_rule = if rules.stores_give_sizes { SizeChange::First } else { SizeChange::Max };
             let sized = has_sizes && rules.sizes != Sizes::Ignored;
             self.collector.size_rule = sized.then(|| self.options.events.size_change.unwrap_or(default_rule));
             if self.options.events.ops == Some(Ops::Reads) && !plan.has_ops {
@@ -165,7 +156,7 @@ impl<'a> Pass<'a> {
     /// Catches a file that was cut off exactly between two records.
     fn check_promise(&self, plan: &ParsePlan) -> Result<()> {
         if let (Some(promised), Framing::Fixed(width), Place::Offset(end), false) =
-            (plan.promised_records, plan.framing, self.collector.place, self.collector.is_full())
+            (plan.promised_records, plan.framing, self.collector.tally.place, self.collector.is_full())
         {
             let found = (end - plan.preamble as u64) / width as u64;
             if found < promised {
@@ -176,73 +167,4 @@ impl<'a> Pass<'a> {
         }
         Ok(())
     }
-
-    fn finish(self) -> Result<Finished> {
-        let Self { mut reading, collector, times_in_seconds, options, first_plan, records, .. } = self;
-        (reading.requests, reading.distinct) = (collector.requests, collector.numbering.names.len() as u64);
-        reading.skipped = collector.skipped.values().sum();
-        reading.skipped_by_reason =
-            collector.skipped.iter().map(|(reason, &count)| (reason.name().into(), count)).collect();
-        if collector.numbering.names.is_empty() {
-            return Err(no_requests(&reading, &collector).in_file(&reading.files.join(", ")));
-        }
-        if let Some((place, fault)) = &collector.first_bad_size {
-            reading.warnings.push(format!("sizes are not used: {place}: {fault}"));
-        }
-        let size_rule = collector.size_rule.filter(|_| collector.first_bad_size.is_none());
-        reading
-            .warnings
-            .extend(size_rule.into_iter().flat_map(|rule| size_warnings(rule, &collector.numbering)).flatten());
-        if let Some((format, plan)) = &first_plan {
-            let numbering = &collector.numbering;
-            reading.doubts = detect::doubts(&Outcome {
-                options,
-                format,
-                plan,
-                reading: &reading,
-                records,
-                kept_requests: collector.kept_requests,
-                names: &numbering.names,
-                sizes: size_rule.map(|_| &numbering.sizes[..]),
-                resized_keys: numbering.resized.len() as u64,
-                size_changes: numbering.size_changes,
-            });
-            reading.warnings.extend(reading.doubts.clone());
-        }
-        let Numbering { names, reborn_keys, sizes, .. } = collector.numbering;
-        Ok(Finished { reading, names, reborn_keys, sizes: size_rule.map(|_| sizes), times_in_seconds })
-    }
-}
-
-fn size_warnings(rule: SizeChange, numbering: &Numbering) -> [Option<String>; 2] {
-    let keys = |count: usize| if count == 1 { "1 key has".into() } else { format!("{count} keys have") };
-    let outcome = match rule {
-        SizeChange::First => "the first that is not zero is used",
-        SizeChange::Max => "the largest is used",
-        SizeChange::NewObject => "each size is an object of its own",
-    };
-    let (resized, empty) = (numbering.resized.len(), numbering.sizes.iter().filter(|&&size| size == 0).count());
-    [
-        (resized > 0)
-            .then(|| format!("{} more than one size; {outcome} (`size_change=first|max|new-object`)", keys(resized))),
-        (empty > 0).then(|| format!("{} size 0 or none, which weighs 1 byte", keys(empty))),
-    ]
-}
-
-fn no_requests(reading: &Reading, collector: &Collector) -> ReadError {
-    if reading.requests > 0 {
-        return ReadError::invalid("no key falls into the sample; raise `sample`");
-    }
-    if reading.format.is_empty() {
-        return ReadError::malformed("is empty; a trace needs at least one request");
-    }
-    let left_out: Vec<String> =
-        reading.skipped_by_reason.iter().map(|(reason, count)| format!("{count} {reason}")).collect();
-    let cause = if left_out.is_empty() { String::new() } else { format!(" (left out: {})", left_out.join(", ")) };
-    let cure = if collector.skipped.contains_key(&Reason::Write) {
-        "`ops=all` counts writes"
-    } else {
-        "check the file and `format`"
-    };
-    ReadError::malformed(format!("has no requests when read as {}{cause}; {cure}", reading.format))
 }

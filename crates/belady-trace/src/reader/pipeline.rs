@@ -8,31 +8,31 @@ use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::error::Result;
-use crate::events::{Batch, RecordRules};
-use crate::formats::plan::ParsePlan;
 use crate::input::Chunks;
 
-struct Pipeline<'a> {
-    plan: &'a ParsePlan,
+/// Fills a batch, which has been used before, from a chunk.
+type Parse<'a, B> = &'a (dyn Fn(&[u8], &mut B) + Sync);
+
+struct Pipeline<'a, B> {
+    parse: Parse<'a, B>,
     /// The chunks, and the number of the next.
     source: Mutex<(Chunks, u64)>,
-    queue: Mutex<Queue>,
+    queue: Mutex<Queue<B>>,
     changed: Condvar,
 }
 
-#[derive(Default)]
-struct Queue {
+struct Queue<B> {
     /// Parsed chunks by number; `Ok(None)` is the end.
-    ready: BTreeMap<u64, Result<Option<Batch>>>,
+    ready: BTreeMap<u64, Result<Option<B>>>,
     /// The fixed stock of batches is what bounds memory.
-    spare: Vec<Batch>,
+    spare: Vec<B>,
     /// Whether a thread is reading. The consumer does not queue behind one, as that may take long.
     reading: bool,
     source_ended: bool,
     stopped: bool,
 }
 
-impl Queue {
+impl<B> Queue<B> {
     fn can_read(&self) -> bool {
         !self.reading && !self.source_ended && !self.spare.is_empty()
     }
@@ -42,31 +42,33 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(crate) fn run(
+pub(crate) fn run<B: Send>(
     chunks: Chunks,
-    plan: &ParsePlan,
-    rules: &RecordRules,
     threads: usize,
-    consume: impl FnMut(&Batch) -> Result<ControlFlow<()>>,
+    new_batch: impl Fn() -> B,
+    parse: impl Fn(&[u8], &mut B) + Sync,
+    consume: impl FnMut(&B) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
-    let spare = (0..threads * 12).map(|_| Batch::new(rules.clone())).collect();
-    let queue = Mutex::new(Queue { spare, ..Queue::default() });
-    let pipeline = Pipeline { plan, source: Mutex::new((chunks, 0)), queue, changed: Condvar::new() };
+    let spare = (0..threads * 12).map(|_| new_batch()).collect();
+    let queue = Queue { ready: BTreeMap::new(), spare, reading: false, source_ended: false, stopped: false };
+    let (source, queue) = (Mutex::new((chunks, 0)), Mutex::new(queue));
+    let pipeline = Pipeline { parse: &parse, source, queue, changed: Condvar::new() };
     std::thread::scope(|scope| {
         for _ in 1..threads {
-            scope.spawn(|| pipeline.help());
+            // Short of memory or of threads, the work is done without this helper.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, || pipeline.help());
         }
         pipeline.lead(consume)
     })
 }
 
-impl Pipeline<'_> {
-    fn wait_until(&self, condition: impl Fn(&Queue) -> bool) -> MutexGuard<'_, Queue> {
+impl<B> Pipeline<'_, B> {
+    fn wait_until(&self, condition: impl Fn(&Queue<B>) -> bool) -> MutexGuard<'_, Queue<B>> {
         let queue = self.changed.wait_while(lock(&self.queue), |queue| !queue.stopped && !condition(queue));
         queue.unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn lead(&self, mut consume: impl FnMut(&Batch) -> Result<ControlFlow<()>>) -> Result<()> {
+    fn lead(&self, mut consume: impl FnMut(&B) -> Result<ControlFlow<()>>) -> Result<()> {
         let _stop = StopOnExit(self);
         let (mut next, mut buffer) = (0, Vec::new());
         loop {
@@ -100,7 +102,7 @@ impl Pipeline<'_> {
         }
     }
 
-    fn produce(&self, mut queue: MutexGuard<'_, Queue>, buffer: &mut Vec<u8>) {
+    fn produce(&self, mut queue: MutexGuard<'_, Queue<B>>, buffer: &mut Vec<u8>) {
         let Some(mut batch) = queue.spare.pop() else { return };
         queue.reading = true;
         drop(queue);
@@ -111,23 +113,22 @@ impl Pipeline<'_> {
         let is_last = chunk.as_ref().map_or(true, |chunk| chunk.is_empty());
         self.update(|queue| (queue.reading, queue.source_ended) = (false, is_last));
         let parsed = chunk.map(|chunk| {
-            batch.clear();
-            (self.plan.parse)(chunk, &mut batch);
+            (self.parse)(chunk, &mut batch);
             (!is_last).then_some(batch)
         });
         self.update(|queue| drop(queue.ready.insert(number, parsed)));
     }
 
-    fn update(&self, change: impl FnOnce(&mut Queue)) {
+    fn update(&self, change: impl FnOnce(&mut Queue<B>)) {
         change(&mut lock(&self.queue));
         self.changed.notify_all();
     }
 }
 
 /// Releases the other threads when one leaves, also by a panic.
-struct StopOnExit<'a, 'b>(&'a Pipeline<'b>);
+struct StopOnExit<'a, 'b, B>(&'a Pipeline<'b, B>);
 
-impl Drop for StopOnExit<'_, '_> {
+impl<B> Drop for StopOnExit<'_, '_, B> {
     fn drop(&mut self) {
         self.0.update(|queue| queue.stopped = true);
     }

@@ -8,7 +8,7 @@ mod records;
 mod regular_rows;
 
 pub(crate) use fields::{Fields, Row, SPACES, UNSPLIT};
-pub(crate) use numbers::{address, c_number, canonical, decimal, hex, hex_byte, is_numeric, real, whole_real};
+pub(crate) use numbers::{address, c_number, canonical, decimal, hex, hex_byte, is_numeric, real, size};
 pub(crate) use records::{Records, count_lines, whole_records_len};
 pub(crate) use regular_rows::RegularRows;
 

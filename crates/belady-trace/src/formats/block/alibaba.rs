@@ -1,5 +1,6 @@
 //! Alibaba's cloud block storage traces. One file interleaves all devices.
 
+use crate::events::TimeUnit;
 use crate::formats::FormatInfo;
 use crate::formats::tables::fixed_columns::{FixedColumns, Subject};
 
@@ -15,7 +16,7 @@ static COLUMNS: FixedColumns = FixedColumns {
     delimiter: b',',
     names: &["device id", "opcode", "offset", "length", "timestamp"],
     fields: 5..=5,
-    time: (4, Some(1e-6)),
+    time: (4, Some(TimeUnit::Microseconds)),
     op: Some(1),
     subject: Subject::Range { volume: 0..=0, offset: 2, in_sectors: false, len: 3 },
     numeric: &[0, 2, 3, 4],

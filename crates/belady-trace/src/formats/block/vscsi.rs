@@ -2,7 +2,7 @@
 
 use crate::detect::{Head, Options, SAMPLE_RECORDS};
 use crate::error::{Place, ReadError, Result};
-use crate::events::{Op, sector_offset};
+use crate::events::{Op, TimeUnit, sector_offset};
 use crate::formats::binary::{bytes_at, u32_at, u64_at};
 use crate::formats::plan::ParsePlan;
 use crate::formats::{Fit, FormatInfo};
@@ -43,7 +43,7 @@ fn open(head: &Head, _: &Options) -> Result<ParsePlan> {
         if record[version.command + 3] != version.number {
             return Err(format!("the record is not of version {}, as the first is", version.number));
         }
-        batch.time(|| Some(u64_at(record, 24) as f64 / 1e6));
+        batch.time_count(u64_at(record, 24));
         let op = Op::from_scsi(u16::from_le_bytes(bytes_at(record, version.command)));
         let (sector, len) = (u64_at(record, 16), u32_at(record, version.len).into());
         match batch.rules.block_size {
@@ -52,5 +52,10 @@ fn open(head: &Head, _: &Options) -> Result<ParsePlan> {
         }
         Ok(())
     });
-    Ok(plan.key("lbn").sizes("len").ops("cmd").field("version", version.number.to_string()).seconds())
+    Ok(plan
+        .key("lbn")
+        .sizes("len")
+        .ops("cmd")
+        .field("version", version.number.to_string())
+        .time_unit(TimeUnit::Microseconds))
 }

@@ -1,9 +1,11 @@
 //! libCacheSim's lcs, versions 1 to 8: an 8192-byte header, then fixed records.
 
+use belady::Lifetime;
+
 use super::oracle_general;
 use crate::detect::{Head, Options};
 use crate::error::{Place, ReadError, Result};
-use crate::events::{Batch, Op};
+use crate::events::{Batch, Op, SECOND};
 use crate::formats::binary::{u32_at, u64_at};
 use crate::formats::plan::ParsePlan;
 use crate::formats::{Fit, FormatInfo};
@@ -37,18 +39,23 @@ fn open(head: &Head, _: &Options) -> Result<ParsePlan> {
     let plan = match version {
         1 => oracle_general::plan(),
         2..=8 => ParsePlan::binary(WIDTHS[version as usize - 1], move |record, batch: &mut Batch| {
-            batch.time(|| Some(u32_at(record, 0).into()));
+            batch.time_count(u32_at(record, 0).into());
             let (size, op) = match version {
                 2 => (u32_at(record, 12).into(), record[16]),
                 _ => (u64_at(record, 12) as i64, record[20]),
             };
             let size = u64::try_from(size).or_else(|_| batch.bad_size(format!("the size {size} is negative")))?;
+            if let (3.., seconds @ 1..) = (version, u32_at(record, 24)) {
+                batch.lifetime(Lifetime::Nanoseconds(i64::from(seconds) * SECOND));
+            }
+            batch.store_verb(verb(op));
             batch.number(operation(op), u64_at(record, 4), size);
             Ok(())
         })
         .ops("op"),
         _ => return fault(8, &format!("lcs version {version} is unknown; versions 1 to 8 are read")),
     };
+    let plan = if version >= 3 { plan.lifetimes("ttl") } else { plan };
     let plan = plan.key("id").sizes("size").field("version", version.to_string()).seconds().after(HEADER);
     Ok(ParsePlan { promised_records: Some(u64_at(head.bytes, 24)), ..plan })
 }
@@ -61,5 +68,15 @@ fn operation(code: u8) -> Op {
         9 => Op::Delete,
         13 => Op::Write,
         _ => Op::Other,
+    }
+}
+
+/// Memcached's name for a store that is conditional, or that keeps the deadline.
+fn verb(code: u8) -> &'static [u8] {
+    match code {
+        4 => b"add",
+        5 | 6 => b"replace",
+        7 | 8 | 10 | 11 => b"append",
+        _ => b"",
     }
 }

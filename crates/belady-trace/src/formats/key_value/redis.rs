@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::events::{Batch, Op, Parsed, Reason};
 use crate::formats::plan::ParsePlan;
 use crate::formats::{Fit, FormatInfo};
-use crate::text::{decimal, hex_byte, real, split_once};
+use crate::text::{decimal, hex_byte, split_once};
 
 pub(super) const INFO: FormatInfo = FormatInfo {
     name: "redis",
@@ -87,7 +87,7 @@ fn parse(line: &[u8], arguments: &mut Arguments, batch: &mut Batch) -> Parsed {
     let [time, database, quoted] =
         split_prefix(line).ok_or("expected a time, [database client] and quoted arguments")?;
     arguments.read(quoted).ok_or("an argument's quotes or escapes are incomplete")?;
-    batch.time(|| real(time));
+    batch.time_text(time);
     let command = arguments.get(0).to_ascii_uppercase();
     match (&command[..], effects(&command)) {
         (b"FLUSHALL", _) => batch.flush(b""),

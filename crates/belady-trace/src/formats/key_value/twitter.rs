@@ -6,7 +6,7 @@ use crate::events::{Batch, Op, Parsed, Reason};
 use crate::formats::plan::ParsePlan;
 use crate::formats::tables::fixed_columns::operation;
 use crate::formats::{Fit, FormatInfo};
-use crate::text::{Fields, Row, is_numeric, real};
+use crate::text::{Fields, Row, is_numeric};
 
 pub(super) const INFO: FormatInfo = FormatInfo {
     name: "twitter",
@@ -16,6 +16,7 @@ pub(super) const INFO: FormatInfo = FormatInfo {
     open: |_, _| {
         let mut fields = Fields::default();
         let plan = ParsePlan::lines(move |line, batch| parse(&fields.plain(line, b','), batch));
+        let plan = plan.lifetimes("the last column");
         Ok(plan.key("column 2").sizes("key size plus value size").ops("the last column but one").seconds())
     },
 };
@@ -44,13 +45,15 @@ fn recognise(head: &Head) -> Fit {
 }
 
 fn parse(row: &Row, batch: &mut Batch) -> Parsed {
-    let [key_size, value_size, _, op, _] =
+    let [key_size, value_size, _, op, ttl] =
         last_five(row).ok_or("expected time, key, key size, value size, client, op and ttl")?;
     if is_header(row) {
         batch.skip(Reason::Header);
         return Ok(());
     }
-    batch.time(|| real(row.get(0)));
+    batch.time_text(row.get(0));
+    batch.lifetime_text(ttl)?;
+    batch.store_verb(op);
     // A miss logs a value size of 0, which says nothing of the object.
     let size = match batch.size(value_size)? {
         0 => 0,

@@ -68,7 +68,7 @@ fn whole_chunk(shape: Shape, delimiter: u8, roles: Roles) -> impl Fn(&[u8], &mut
         if chunk.len() > MAX_LINE_BYTES {
             return None;
         }
-        if roles.plain_key(&batch.rules).is_some_and(|key| numbers_only(&regular, key, roles.size, batch)) {
+        if roles.plain_key(&batch.rules).is_some_and(|key| numbers_only(&regular, key, &roles, batch)) {
             return Some(regular.rows().len() as u64);
         }
         batch.clear();
@@ -89,7 +89,8 @@ fn whole_chunk(shape: Shape, delimiter: u8, roles: Roles) -> impl Fn(&[u8], &mut
 }
 
 /// The commonest chunk of all: every row reads a numbered key. Returns false if this one is otherwise.
-fn numbers_only(regular: &RegularRows, key: usize, size: Option<usize>, batch: &mut Batch) -> bool {
+fn numbers_only(regular: &RegularRows, key: usize, roles: &Roles, batch: &mut Batch) -> bool {
+    let size = roles.size;
     let (rows, wants_sizes) = (regular.rows().len(), batch.rules.sizes != Sizes::Ignored);
     let keys =
         regular.rows().map_while(|(record, field)| canonical(field(key)).filter(|_| !matches!(record[0], b'#' | 0xef)));
@@ -98,6 +99,10 @@ fn numbers_only(regular: &RegularRows, key: usize, size: Option<usize>, batch: &
         batch
             .sizes
             .extend(regular.rows().map_while(|(_, field)| size.map_or(Some(0), |column| decimal(field(column)))));
+    }
+    if let Some(time) = roles.time.filter(|_| batch.rules.times && batch.numbers.len() == rows) {
+        let parser = batch.rules.time_parser;
+        batch.times.extend(regular.rows().map(|(_, field)| parser.text(field(time))));
     }
     batch.numbers.len() == rows && (!wants_sizes || batch.sizes.len() == rows)
 }

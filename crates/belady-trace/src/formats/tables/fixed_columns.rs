@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 
 use super::vocabulary::normalise;
 use crate::detect::Head;
-use crate::events::{Batch, Op, Parsed, Reason, sector_offset, whole_number};
+use crate::events::{Batch, Op, Parsed, Reason, TimeUnit, sector_offset, whole_number};
 use crate::formats::Fit;
 use crate::formats::plan::ParsePlan;
 use crate::text::escape::quote;
-use crate::text::{Fields, Row, is_numeric, real};
+use crate::text::{Fields, Row, is_numeric};
 
 /// Columns count from 0 here, and from 1 wherever users see them.
 pub(crate) struct FixedColumns {
@@ -17,8 +17,8 @@ pub(crate) struct FixedColumns {
     pub names: &'static [&'static str],
     /// How many fields a record may have.
     pub fields: RangeInclusive<usize>,
-    /// The time's column, and its unit in seconds if it has one.
-    pub time: (usize, Option<f64>),
+    /// The time's column, and its unit if it has one.
+    pub time: (usize, Option<TimeUnit>),
     pub op: Option<usize>,
     pub subject: Subject,
     /// The columns that only ever hold numbers, by which the format is recognised.
@@ -83,7 +83,7 @@ impl FixedColumns {
                 .blocks_of(4096),
         };
         plan = plan.field("time", column(self.time.0));
-        plan.times_in_seconds = self.time.1.is_some();
+        plan.time_unit = self.time.1;
         match self.op {
             Some(op) => plan.ops(column(op)),
             None => plan,
@@ -95,7 +95,7 @@ impl FixedColumns {
         if !self.fields.contains(&row.len()) {
             return Err(format!("expected the fields {}, but found {}", self.names.join(", "), row.len()));
         }
-        batch.time(|| Some(real(row.get(self.time.0))? * self.time.1.unwrap_or(1.0)));
+        batch.time_text(row.get(self.time.0));
         let op = self.op.map_or(Ok(Op::Read), |column| operation(row.get(column)))?;
         match &self.subject {
             Subject::Object { key, size } => {

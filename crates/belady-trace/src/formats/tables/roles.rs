@@ -166,7 +166,9 @@ impl Roles {
     /// Emits the record whose fields `get` gives.
     #[inline(always)]
     pub fn emit<'a>(&mut self, get: impl Fn(usize) -> &'a [u8], batch: &mut Batch) -> Parsed {
-        batch.time(|| parse_time(get(self.time?)));
+        if let Some(column) = self.time.filter(|_| batch.rules.times) {
+            batch.time_text(get(column));
+        }
         let op = self.op.map_or(Op::Read, |column| {
             Op::from_word(get(column)).or_else(|| scsi_op(get(column))).unwrap_or(Op::Other)
         });
@@ -222,13 +224,4 @@ fn join<'a>(columns: &[usize], get: impl Fn(usize) -> &'a [u8], joined: &mut Vec
 
 fn scsi_op(field: &[u8]) -> Option<Op> {
     Some(Op::from_scsi(hex_byte(field)?.into())).filter(|&op| op != Op::Other)
-}
-
-/// A number as it stands, or an ISO 8601 time in seconds.
-fn parse_time(field: &[u8]) -> Option<f64> {
-    real(field).or_else(|| {
-        let text = str::from_utf8(field).ok()?;
-        let unzoned = || jiff::tz::Offset::UTC.to_timestamp(text.parse().ok()?).ok();
-        Some(text.parse::<jiff::Timestamp>().ok().or_else(unzoned)?.as_duration().as_secs_f64())
-    })
 }

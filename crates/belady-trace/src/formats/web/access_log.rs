@@ -61,10 +61,7 @@ fn parse(line: &[u8], batch: &mut Batch) -> Parsed {
     let after_method = split_once(entry.request, b" ").map_or(&[][..], |(_, rest)| rest);
     let protocol = memchr::memrchr(b' ', after_method).filter(|&at| after_method[at..].starts_with(b" HTTP/"));
     let target = after_method[..protocol.unwrap_or(after_method.len())].trim_ascii();
-    batch.time(|| {
-        let time = jiff::fmt::strtime::parse("%d/%b/%Y:%H:%M:%S %z", entry.time).ok()?;
-        Some(time.to_timestamp().ok()?.as_second() as f64)
-    });
+    batch.time_text(entry.time);
     let size = batch.size(words(entry.outcome).nth(1).unwrap_or_default())?;
     match entry.virtual_host() {
         Some(host) => batch.key(op, &[host, target].concat(), size),

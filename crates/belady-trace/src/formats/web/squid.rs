@@ -4,7 +4,7 @@ use super::http;
 use super::http::method_op;
 use crate::events::{Batch, Parsed, Reason};
 use crate::formats::{Fit, FormatInfo};
-use crate::text::{decimal, is_numeric, real, split_once, words};
+use crate::text::{decimal, is_numeric, split_once, words};
 
 pub(super) const INFO: FormatInfo = FormatInfo {
     name: "squid",
@@ -27,7 +27,7 @@ fn fields(line: &[u8]) -> Option<[&[u8]; 5]> {
 fn parse(line: &[u8], batch: &mut Batch) -> Parsed {
     let [time, result, bytes, method, url] =
         fields(line).ok_or("expected time, duration, client, result/status, bytes, method, URL and more")?;
-    batch.time(|| real(time));
+    batch.time_text(time);
     match method_op(method).filter(|_| !url.starts_with(b"error:")) {
         // Queries from peer caches fetch nothing.
         _ if result.starts_with(b"UDP_") => batch.skip(Reason::OtherOperation),
