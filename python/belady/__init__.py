@@ -18,11 +18,12 @@ from ._errors import (
     TraceNotFoundError,
     TraceWarning,
 )
+from ._options import ReadOptions
 from ._policy import Policy
 from ._proof import Schedule, Verdict, schedule, verify
 from ._sweep import Sweep, sweep
 from ._table import Table
-from ._trace import ReadOptions, Trace, read
+from ._trace import Trace, read
 
 __version__: str = _native.VERSION
 

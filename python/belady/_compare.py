@@ -2,16 +2,19 @@
 
 import json
 import os
-from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _columns, _native
-from ._arguments import Size, Sizes, listed, size_texts, thread_count, whole
-from ._policy import Policies, PolicyChoice, check_names, for_native
+from ._arguments import Size, listed, thread_count
+from ._errors import ArgumentError
+from ._options import CompareOptions, CountOptions
+from ._policy import Policies, PolicyChoice, bind, check_names
+from ._settings import Spelled, spell
 from ._table import Row, Table, draw_miss_ratios
-from ._trace import Keys, ReadOptions, Trace, as_trace
+from ._trace import Keys, Trace, for_native, source_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,72 +75,67 @@ class Comparison(Table):
         draw_miss_ratios(axes, lines, " or ".join(units), marker="o")
 
 
-def opt_misses(
-    keys: Keys, size: Size, *, bypass: bool = False, warmup: Size = 0, initial: Iterable[Hashable] = ()
-) -> int:
-    """The fewest misses that any cache of `size` objects could have."""
+def opt_misses(keys: Keys, size: Size, *, initial: Iterable[Hashable] = (), **options: "Unpack[CountOptions]") -> int:
+    """The fewest misses that any cache of `size` objects could have. The options are those of `compare`."""
+    settings = spell("compare", {**options, "policies": "opt", "sizes": size})
     initial = listed(initial)
-    if not initial and not warmup and not isinstance(keys, str | os.PathLike | Trace):
+    if (
+        not initial
+        and settings.keys() <= {"policies", "sizes", "bypass"}
+        and not isinstance(keys, str | os.PathLike | Trace)
+    ):
         keys = _columns.values(keys)
         if isinstance(keys, np.ndarray):
-            misses = _native.opt_misses_of_integers(keys.view(np.uint64), str(size), bypass)
+            misses = _native.opt_misses_of_integers(keys.view(np.uint64), str(size), bool(settings.get("bypass")))
             if misses is not None:
                 return misses
-    return _native.opt_misses(as_trace(keys, initial)._native, str(size), bypass, str(warmup))
+    needs = _native.check_compare(settings)
+    if needs.sizes or "," in str(size) or len(listed(size)) != 1:
+        raise ArgumentError("this function takes one size in objects; compare takes several, and bytes")
+    source = source_of(keys, settings, initial, needs_blocks=needs.block_numbers)
+    if isinstance(source, Trace) and len(source) == 0:
+        return 0
+    document = json.loads(_native.compare(for_native(source), settings, None, None, None)[0])
+    if document["sample"]:
+        raise ArgumentError("a sampled trace gives estimates, which only compare and curve report")
+    return int(document["results"][0]["misses"])
 
 
-def check_settings(policies: list[PolicyChoice], sizes: Sizes, by: str, warmup: Size) -> bool:
-    """Refuses bad settings before any trace is read, and says whether they need object sizes."""
-    check_names(policies)
-    names = [policy for policy in policies if isinstance(policy, str)]
-    return _native.check_settings(names, size_texts(sizes), by, str(warmup))
+def spell_comparison(policies: Policies, baseline: PolicyChoice | None, options: Mapping[str, Any]) -> Spelled:
+    """The settings of a comparison. Policies that are classes have no spelling, and are passed on apart."""
+    check_names([*listed(policies), *listed(baseline)])
+    built_in = [policy for policy in listed(policies) if isinstance(policy, str)]
+    names = {
+        "policies": None if policies is None else built_in or ["opt"],
+        "baseline": baseline if isinstance(baseline, str) else None,
+    }
+    return spell("compare", {**options, **names})
 
 
 def compare(
     keys: Keys,
     *,
     policies: Policies = None,
-    sizes: Sizes = None,
-    by: Literal["objects", "bytes"] = "objects",
-    bypass: bool = False,
-    warmup: Size = 0,
+    baseline: PolicyChoice | None = None,
     initial: Iterable[Hashable] = (),
     object_sizes: Iterable[int] | None = None,
-    ways: int | None = None,
-    seed: int = 0,
-    repeats: int = 1,
-    tolerance: float = 0.2,
-    baseline: PolicyChoice | None = None,
     threads: int | None = None,
-    **options: "Unpack[ReadOptions]",
+    **options: "Unpack[CompareOptions]",
 ) -> Comparison:
-    """Runs OPT beside other policies. The arguments are those of `belady compare`.
+    """Runs OPT beside other policies. The options are the flags of `belady compare`.
 
     `object_sizes` gives keys in memory a size in bytes for each request; a key keeps its first that is not zero.
     """
-    chosen, sizes = listed(policies), size_texts(sizes)
-    needs_sizes = check_settings(chosen + listed(baseline), sizes, by, warmup)
-    trace = as_trace(
-        keys,
-        initial,
-        options=options,
-        object_sizes=object_sizes,
-        needs_sizes=needs_sizes,
-        needs_blocks=ways is not None,
-        threads=threads,
-    )
-    settings = {
-        "policies": None if policies is None else [for_native(policy, trace) for policy in chosen],
-        "sizes": sizes,
-        "by": by,
-        "bypass": bypass,
-        "warmup": str(warmup),
-        "ways": None if ways is None else whole("ways", ways),
-        "seed": whole("seed", seed),
-        "repeats": whole("repeats", repeats, bits=32),
-        "tolerance": tolerance,
-        "baseline": None if baseline is None else for_native(baseline, trace),
-        "threads": thread_count(threads),
-    }
-    document, text = _native.compare(trace._native, settings)
+    chosen, threads = None if policies is None else listed(policies), thread_count(threads)
+    settings = spell_comparison(chosen, baseline, options)
+    needs = _native.check_compare(settings)
+    source = source_of(keys, settings, initial, object_sizes=object_sizes, needs_blocks=needs.block_numbers)
+    if all(isinstance(policy, str) for policy in [*listed(chosen), *listed(baseline)]):
+        document, text = _native.compare(for_native(source), settings, None, None, threads)
+    else:
+        # A class sees the trace's own keys, so the trace is read before the policies are made.
+        trace = source if isinstance(source, Trace) else Trace(_native.load_for_compare(source, settings, threads))
+        bound = None if chosen is None else [bind(policy, trace) for policy in chosen]
+        bound_baseline = None if baseline is None else bind(baseline, trace)
+        document, text = _native.compare(trace._native, settings, bound, bound_baseline, threads)
     return Comparison(json.loads(document), text)

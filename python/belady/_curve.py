@@ -1,7 +1,6 @@
 """Misses at every size, and what each request contributes."""
 
 import json
-import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Final, Literal
 
@@ -9,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arguments import Size, Sizes, import_extra, listed, size_texts, thread_count
+from ._arguments import import_extra, thread_count
+from ._options import CurveOptions
+from ._settings import spell
 from ._table import Row, Table, draw_miss_ratios
-from ._trace import Keys, ReadOptions, as_trace, files, warn
+from ._trace import Keys, as_trace, for_native, source_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,33 +79,14 @@ class Curves(Table):
 def curve(
     keys: Keys,
     *,
-    policies: str | Iterable[str] = ("opt", "lru"),
-    sizes: Sizes = None,
-    by: Literal["objects", "bytes"] | None = None,
-    bypass: bool = False,
-    warmup: Size = 0,
     object_sizes: Iterable[int] | None = None,
-    target_miss_ratio: float | None = None,
     threads: int | None = None,
-    **options: "Unpack[ReadOptions]",
+    **options: "Unpack[CurveOptions]",
 ) -> Curves:
-    """OPT and LRU at every size, in one pass. The arguments are those of `belady curve`. A path is streamed."""
-    settings = {
-        "policies": listed(policies),
-        "sizes": size_texts(sizes),
-        "by": by,
-        "bypass": bypass,
-        "warmup": str(warmup),
-        "target_miss_ratio": target_miss_ratio,
-        "threads": thread_count(threads),
-    }
-    if isinstance(keys, str | os.PathLike) and object_sizes is None:
-        head, text, columns = _native.curve(files(keys, options), settings)
-        warn(json.loads(head)["trace"])
-    else:
-        head, text, columns = _native.curve(
-            as_trace(keys, options=options, object_sizes=object_sizes)._native, settings
-        )
+    """OPT and LRU at every size, in one pass. The options are the flags of `belady curve`. A path is streamed."""
+    settings = spell("curve", options)
+    source = source_of(keys, settings, object_sizes=object_sizes)
+    head, text, columns = _native.curve(for_native(source), settings, thread_count(threads))
     return Curves(json.loads(head), text, dict(columns))
 
 

@@ -1,4 +1,7 @@
-"""The package's exceptions. Their messages are the command line's."""
+"""The package's exceptions and warnings."""
+
+import inspect
+import warnings
 
 
 class BeladyError(Exception):
@@ -31,3 +34,11 @@ class PolicyError(BeladyError):
 
 class TraceWarning(UserWarning):
     """A trace was read, but perhaps not as its owner meant."""
+
+
+def warn(message: str, category: type[Warning] = TraceWarning) -> None:
+    """Issues a warning at the line that called into this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)

@@ -51,7 +51,15 @@ def check_names(policies: Iterable[PolicyChoice]) -> None:
             raise ArgumentError(f"another policy is named {name!r}; give the class its own name attribute")
 
 
-def for_native(policy: PolicyChoice, trace: Trace) -> object:
+def bind(policy: PolicyChoice, trace: Trace) -> str | dict[str, Any]:
+    """A built-in policy's text, or a class with all that it needs to run on this trace."""
     if isinstance(policy, str):
         return policy
-    return name_of(policy), bool(getattr(policy, "declines", False)), policy, trace.keys, trace._numbers
+    return {
+        "name": name_of(policy),
+        "declines": bool(getattr(policy, "declines", False)),
+        "make": policy,
+        "trace": trace._native,
+        "keys": trace.keys,
+        "numbers": trace._numbers,
+    }

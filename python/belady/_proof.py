@@ -13,12 +13,15 @@ from numpy.typing import NDArray
 from . import _native
 from ._arguments import Path, Size, whole
 from ._errors import ArgumentError
-from ._policy import PolicyChoice, for_native
+from ._options import CacheOptions
+from ._policy import PolicyChoice, bind
+from ._settings import spell
 from ._table import Row, Table
-from ._trace import Keys, Trace, as_trace
+from ._trace import Keys, Trace, for_native, source_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from typing_extensions import Unpack
 
 _FIELDS = ("position", "load", "evict")
 
@@ -28,9 +31,9 @@ Move: TypeAlias = Mapping[str, Any] | tuple[int, Hashable, Hashable]
 class Schedule(Table):
     """A policy's loads and evictions, with the trace's own keys. `evict` is None for a free slot."""
 
-    def __init__(self, trace: Trace, size: int, bypass: bool, columns: list[NDArray[np.int64]]) -> None:
+    def __init__(self, trace: Trace, cache: _native.Cache, columns: list[NDArray[np.int64]]) -> None:
         super().__init__([], _FIELDS)
-        self._trace, self._size, self._bypass, self._columns = trace, size, bypass, columns
+        self._trace, self._cache, self._columns = trace, cache, columns
 
     @property
     def rows(self) -> list[Row]:
@@ -40,7 +43,7 @@ class Schedule(Table):
     @cached_property
     def certificate(self) -> dict[str, Any]:
         """The cuts that prove OPT's count for this cache, in the form of a certificate file."""
-        return dict(json.loads(_native.certificate(self._trace._native, self._size, self._bypass)))
+        return dict(json.loads(self._cache.certificate()))
 
     def __len__(self) -> int:
         return len(self._columns[0])
@@ -84,16 +87,13 @@ def schedule(
     size: Size,
     *,
     policy: PolicyChoice = "opt",
-    bypass: bool = False,
     initial: Iterable[Hashable] = (),
     seed: int = 0,
+    **options: "Unpack[CacheOptions]",
 ) -> Schedule:
     """A policy's loads and evictions in a cache of `size` objects."""
-    trace = as_trace(keys, initial)
-    objects, columns = _native.schedule(
-        trace._native, str(size), for_native(policy, trace), bypass, whole("seed", seed)
-    )
-    return Schedule(trace, objects, bypass, columns)
+    trace, cache = _one_cache(keys, size, initial, options)
+    return Schedule(trace, cache, cache.schedule(bind(policy, trace), whole("seed", seed)))
 
 
 def verify(
@@ -102,8 +102,8 @@ def verify(
     *,
     schedule: Iterable[Move] | Path | None = None,
     certificate: Mapping[str, Any] | Path | None = None,
-    bypass: bool = False,
     initial: Iterable[Hashable] = (),
+    **options: "Unpack[CacheOptions]",
 ) -> Verdict:
     """Judges a schedule, checks a certificate, or both. A fault makes the verdict invalid; it raises nothing.
 
@@ -111,7 +111,7 @@ def verify(
     """
     if schedule is None and certificate is None:
         raise ArgumentError("there is nothing to verify; give a schedule, a certificate or both")
-    trace = as_trace(keys, initial)
+    trace, cache = _one_cache(keys, size, initial, options)
     numbers = dict(trace._numbers) if schedule is not None else {}
     moves: list[tuple[int, int | None, int | None]] | str | None = None
     if isinstance(schedule, str | os.PathLike):
@@ -125,12 +125,19 @@ def verify(
     else:
         given = None if certificate is None else os.fspath(certificate)
     names = list(numbers)
-    document, text = _native.verify(
-        trace._native, str(size), bypass, moves, given, lambda key: _native.display(str(names[key]))
-    )
+    document, text = cache.verify(moves, given, lambda key: _native.display(str(names[key])))
     found = json.loads(document)
     fields = {name: found[name] for name in ("valid", "reduced", "loads", "optimal_loads", "first_mistake")}
     return Verdict(**fields, json=found, _text=text)
+
+
+def _one_cache(
+    keys: Keys, size: Size, initial: Iterable[Hashable], options: Mapping[str, Any]
+) -> tuple[Trace, _native.Cache]:
+    settings = spell("one_cache", {**options, "size": size})
+    source = source_of(keys, settings, initial)
+    cache = _native.Cache(for_native(source), settings)
+    return source if isinstance(source, Trace) else Trace(cache.trace()), cache
 
 
 def _dense(move: Move, numbers: dict[Hashable, int], as_text: bool) -> tuple[int, int | None, int | None]:

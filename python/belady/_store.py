@@ -1,5 +1,6 @@
 """Sweep folders: a JSON file for each trace and settings, which appears whole or not at all."""
 
+import contextlib
 import hashlib
 import json
 import os
@@ -11,6 +12,22 @@ from typing import Any
 from ._errors import ArgumentError
 
 VERSION = 1
+
+# A result's file is named after its settings, so their form cannot change. These are always among them.
+_ALWAYS_SAVED = {"by": "objects", "bypass": False, "warmup": 0, "ways": None, "seed": 0, "repeats": 1, "tolerance": 0.2}
+# These are saved as numbers even when they come from the command line.
+_SAVED_AS_NUMBERS = {"ways": int, "seed": int, "repeats": int, "tolerance": float, "sample": float}
+
+
+def saved_form(settings: dict[str, Any]) -> dict[str, Any]:
+    """The settings as they are saved with a result."""
+    saved = _ALWAYS_SAVED | settings
+    saved["warmup"] = str(saved["warmup"])
+    for name, as_number in _SAVED_AS_NUMBERS.items():
+        if isinstance(saved.get(name), str):
+            with contextlib.suppress(ValueError):
+                saved[name] = as_number(saved[name])
+    return saved
 
 
 def write_atomically(path: Path, text: str) -> None:

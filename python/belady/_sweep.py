@@ -9,16 +9,17 @@ import statistics
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._arguments import Path, Size, Sizes, listed, size_texts
-from ._compare import check_settings, compare
+from ._arguments import Path, Sizes, listed, size_texts
+from ._compare import compare, spell_comparison
 from ._errors import ArgumentError, BeladyError
+from ._options import CountOptions
 from ._policy import Policies, PolicyChoice, name_of
-from ._store import Store
+from ._settings import names_flags, naming_flags
+from ._store import Store, saved_form
 from ._table import Row, Table
-from ._trace import ReadOptions
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -76,13 +77,16 @@ def _ranking(rows: list[Row]) -> Table:
     return Table(ranking, ("policy", "ratio_to_opt", "worst_ratio", "wins", "cases"))
 
 
-def _task(path: str, settings: Mapping[str, Any], saved_stamp: list[int] | None) -> tuple[list[int], Row | None]:
+def _task(
+    path: str, settings: Mapping[str, Any], saved_stamp: list[int] | None, name_flags: bool
+) -> tuple[list[int], Row | None]:
     """Runs on a worker, which may be the only machine to see the file. No result means that the saved one holds."""
     stamp: list[int] = []
     with contextlib.suppress(OSError):  # The reader says why.
         status = os.stat(path)
         stamp = [status.st_size, status.st_mtime_ns]
-    return stamp, None if stamp == saved_stamp else compare(path, **settings).json
+    with naming_flags(name_flags):
+        return stamp, None if stamp == saved_stamp else compare(path, **settings).json
 
 
 @contextlib.contextmanager
@@ -121,14 +125,7 @@ def sweep(
     executor: "Executor | Client | None" = None,
     *,
     results: Path | None = None,
-    by: Literal["objects", "bytes"] = "objects",
-    bypass: bool = False,
-    warmup: Size = 0,
-    ways: int | None = None,
-    seed: int = 0,
-    repeats: int = 1,
-    tolerance: float = 0.2,
-    **options: "Unpack[ReadOptions]",
+    **options: "Unpack[CountOptions]",
 ) -> Sweep:
     """Compares the policies on each trace, one task a trace. The other arguments are those of `compare`.
 
@@ -138,13 +135,12 @@ def sweep(
     traces = list(dict.fromkeys(os.path.abspath(path) for path in listed(paths)))
     if not traces:
         raise ArgumentError("there are no traces to sweep")
-    if unknown := options.keys() - ReadOptions.__annotations__.keys():
-        raise ArgumentError(f"there is no option {min(unknown)!r}")
-    chosen, sizes = None if policies is None else listed(policies), size_texts(sizes)
-    check_settings(chosen or [], sizes, by, warmup)
-    settings: dict[str, Any] = {"policies": chosen, "sizes": sizes, "by": by, "bypass": bypass, "warmup": str(warmup)}
-    settings |= {"ways": ways, "seed": seed, "repeats": repeats, "tolerance": tolerance, **options}
-    identity = settings | {"policies": chosen and [part for one in chosen for part in _identity(one).split(",")]}
+    chosen = None if policies is None else listed(policies)
+    settings: dict[str, Any] = {**options, "sizes": size_texts(sizes)}
+    _native.check_compare(spell_comparison(chosen, settings.get("baseline"), settings))
+    settings["policies"] = chosen
+    identity = saved_form(settings)
+    identity["policies"] = chosen and [part for one in chosen for part in _identity(one).split(",")]
     store = None if results is None else Store(pathlib.Path(results), identity)
     saved = {path: store.load(path) or {} if store else {} for path in traces}
 
@@ -153,7 +149,7 @@ def sweep(
     reused: set[str] = set()
     with _executor(executor, len(traces)) as (pool, threads):
         settings["threads"] = threads
-        pending = {pool.submit(_task, path, settings, saved[path].get("stamp")): path for path in traces}
+        pending = {pool.submit(_task, path, settings, saved[path].get("stamp"), names_flags()): path for path in traces}
         try:
             for future in as_completed(pending):
                 path = pending.pop(future)

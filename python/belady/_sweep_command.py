@@ -14,14 +14,13 @@ from typing import Any
 from . import _native
 from ._arguments import import_extra
 from ._errors import ArgumentError, BeladyError, TraceWarning
+from ._settings import Setting, naming_flags, settings_of
 from ._store import VERSION, write_atomically
 from ._sweep import Sweep, sweep
-from ._trace import ReadOptions
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
-_NUMBERS = {"ways": int, "seed": int, "repeats": int, "tolerance": float, "sample": float}
-_SWITCHES = ("bypass", "skip_bad")
+_OWN_HELP = {"sizes": "Cache sizes, as for compare [default: 1%,10%]"}
 _CSV_FIELDS = (
     *("trace", "policy", "size", "unit", "misses", "miss_ratio", "ratio_to_opt", "gap_closed"),
     *("missed_bytes", "byte_miss_ratio", "label"),
@@ -35,22 +34,37 @@ def _parser() -> argparse.ArgumentParser:
         argument_default=argparse.SUPPRESS,
     )
     parser.add_argument("paths", nargs="+", metavar="TRACE", help="one file for each trace")
-    parser.add_argument("-p", "--policy", dest="policies", action="append", help="as for compare")
-    parser.add_argument("-s", "--size", dest="sizes", action="append", help="as for compare (default: 1%%,10%%)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://host:8786")
     parser.add_argument("--results", metavar="DIR", help="save finished traces here, and skip them next time")
     parser.add_argument("--output", choices=["table", "csv", "json"], default="table", help="the form of the result")
     parser.add_argument("-o", "--out", type=Path, metavar="FILE", help="write to this file, whole or not at all")
-    shared = parser.add_argument_group("as for compare")
-    for name in dict.fromkeys(["by", "bypass", "warmup", *_NUMBERS, *ReadOptions.__annotations__]):
-        flags = ["--" + name.replace("_", "-"), *(["-t"] if name == "trace_params" else [])]
-        if name in _SWITCHES:
-            shared.add_argument(*flags, action="store_true")
-        elif name == "header":
-            shared.add_argument(*flags, action=argparse.BooleanOptionalAction)
-        else:
-            shared.add_argument(*flags, type=_comma_list if name == "key_column" else _NUMBERS.get(name, str))
+    groups: dict[str, argparse._ArgumentGroup] = {}
+    for setting in settings_of("compare").values():
+        if setting.name == "initial":  # Keys belong to one trace.
+            continue
+        heading = setting.heading or "What to compare"
+        if heading not in groups:
+            groups[heading] = parser.add_argument_group(heading)
+        _add_flag(groups[heading], setting)
     return parser
+
+
+def _add_flag(group: argparse._ArgumentGroup, setting: Setting) -> None:
+    flags = [f"-{setting.short}", f"--{setting.flag}"] if setting.short else [f"--{setting.flag}"]
+    details: dict[str, Any] = {
+        "dest": setting.name,
+        "help": _OWN_HELP.get(setting.name, setting.help).replace("%", "%%"),
+    }
+    opposite = setting.name.removeprefix("no_")
+    if setting.is_switch and opposite != setting.name and opposite in settings_of("compare"):
+        details |= {"dest": opposite, "action": "store_false"}
+    elif setting.is_switch:
+        details |= {"action": "store_true"}
+    elif setting.is_comma_separated:
+        details |= {"metavar": setting.value_name, "action": "extend", "type": _comma_list}
+    else:
+        details |= {"metavar": setting.value_name, "action": "append" if setting.is_list else "store"}
+    group.add_argument(*flags, **details)
 
 
 def _comma_list(text: str) -> list[str]:
@@ -105,7 +119,8 @@ def _sweep_and_write(settings: dict[str, Any]) -> Sweep:
 def run(arguments: list[str]) -> int:
     """Exits with 2 if any trace failed, after writing the results of the others."""
     try:
-        found = _sweep_and_write(vars(_parser().parse_args(arguments)))
+        with naming_flags(True):
+            found = _sweep_and_write(vars(_parser().parse_args(arguments)))
     except KeyboardInterrupt:
         return _INTERRUPTED
     except (BeladyError, ImportError, OSError, ValueError) as error:

@@ -2,42 +2,21 @@
 
 import json
 import os
-import warnings
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _columns, _native
 from ._arguments import Path, listed, thread_count
-from ._errors import ArgumentError, TraceWarning
+from ._errors import ArgumentError
+from ._options import ReadOptions
+from ._settings import Spelled, settings_of, spell
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-
-class ReadOptions(TypedDict, total=False):
-    """How to read a file. Each option is the command line's flag of that name."""
-
-    format: str
-    key_column: int | str | Sequence[int | str]
-    size_column: int | str
-    time_column: int | str
-    op_column: int | str
-    count_column: int | str
-    delimiter: str
-    header: bool
-    encoding: str
-    trace_params: str
-    block_size: int
-    ops: Literal["reads", "all"]
-    accesses: Literal["all", "data", "instructions"]
-    size_change: Literal["first", "max", "new-object"]
-    limit: int
-    skip_bad: bool
-    sample: float
 
 
 class Trace:
@@ -86,6 +65,20 @@ class _ArrayLike(Protocol):
 Keys: TypeAlias = Trace | Path | Iterable[Hashable] | _ArrayLike
 
 
+class Files(NamedTuple):
+    """A trace that is still to be read."""
+
+    paths: list[str]
+    initial: list[str]
+
+    @classmethod
+    def of(cls, paths: Path | Iterable[Path], initial: Iterable[Hashable]) -> "Files":
+        return cls([os.fspath(path) for path in listed(paths)], [str(key) for key in listed(initial)])
+
+
+Source: TypeAlias = Trace | Files
+
+
 def read(
     paths: Path | Iterable[Path],
     *,
@@ -94,47 +87,34 @@ def read(
     **options: "Unpack[ReadOptions]",
 ) -> Trace:
     """Reads one trace from one or more files. Format and compression are recognised from the content."""
-    return from_files(paths, {**options, "initial": initial}, sizes=None, blocks=True, threads=threads)
+    return Trace(_native.read(Files.of(paths, initial), spell("read", options), thread_count(threads)))
 
 
-def files(paths: Path | Iterable[Path], options: Mapping[str, Any]) -> tuple[list[str], dict[str, Any]]:
-    texts = {name: [str(item) for item in listed(options.get(name))] for name in ("key_column", "initial")}
-    return [os.fspath(path) for path in listed(paths)], {**options, **texts}
+def for_native(source: Source) -> _native.Trace | Files:
+    return source._native if isinstance(source, Trace) else source
 
 
-def from_files(
-    paths: Path | Iterable[Path], options: Mapping[str, Any], *, sizes: bool | None, blocks: bool, threads: int | None
-) -> Trace:
-    native = _native.read(files(paths, options), sizes, blocks, thread_count(threads))
-    trace = Trace(native)
-    warn(trace.reading)
-    return trace
+def as_trace(keys: Keys) -> Trace:
+    source = source_of(keys, {})
+    return source if isinstance(source, Trace) else read(source.paths)
 
 
-def warn(reading: Mapping[str, Any]) -> None:
-    for warning in reading["warnings"]:
-        warnings.warn(warning, TraceWarning, stacklevel=4)
-
-
-def as_trace(
+def source_of(
     keys: Keys,
+    settings: Spelled,
     initial: Iterable[Hashable] = (),
     *,
-    options: Mapping[str, Any] | None = None,
     object_sizes: Iterable[int] | None = None,
-    needs_sizes: bool = False,
     needs_blocks: bool = False,
-    threads: int | None = None,
-) -> Trace:
+) -> Source:
     """A string is a path, never a sequence of characters."""
     initial = listed(initial)
     if isinstance(keys, str | os.PathLike | Trace) and object_sizes is not None:
         raise ArgumentError("object_sizes goes with keys in memory; size_column names the sizes in a file")
     if isinstance(keys, str | os.PathLike):
-        options = {**(options or {}), "initial": initial}
-        return from_files(keys, options, sizes=needs_sizes, blocks=needs_blocks, threads=threads)
-    if options:
-        raise ArgumentError(f"unexpected {', '.join(options)}: reading options only go with a path")
+        return Files.of(keys, initial)
+    if for_reading := [name for name in settings if name in settings_of("read")]:
+        raise ArgumentError(f"unexpected {', '.join(for_reading)}: reading options only go with a path")
     if isinstance(keys, Trace):
         if initial:
             raise ArgumentError("a Trace has its initial keys already; give them to read()")

@@ -1,10 +1,12 @@
 //! `belady._native`: a thin binding that the typed Python package wraps. Documents cross as JSON text.
 
+mod compare;
+mod curve;
 mod errors;
-mod jobs;
+mod one_cache;
 mod policy;
-mod proofs;
 mod running;
+mod settings;
 mod trace;
 
 use std::ffi::OsString;
@@ -12,6 +14,11 @@ use std::ffi::OsString;
 use belady_report::table::{self, Align};
 use belady_trace::internal::escape;
 use pyo3::prelude::*;
+
+/// The columns of the text that a result shows as its `repr`.
+const TEXT_WIDTH: usize = 100;
+
+type Column<'py> = Bound<'py, numpy::PyArray1<i64>>;
 
 /// Runs the `belady` command and returns its exit code.
 #[pyfunction]
@@ -48,13 +55,17 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
-    use super::jobs::{check_settings, compare, curve, distances, next_use, opt_misses, opt_misses_of_integers};
+    use super::compare::{check_compare, load_for_compare, opt_misses_of_integers, run_compare};
+    #[pymodule_export]
+    use super::curve::{curve, distances, next_use};
+    #[pymodule_export]
+    use super::one_cache::Cache;
     #[pymodule_export]
     use super::policy::reserved_names;
     #[pymodule_export]
-    use super::proofs::{certificate, schedule, verify};
+    use super::running::{interrupt_when, name_flags};
     #[pymodule_export]
-    use super::running::interrupt_when;
+    use super::settings::describe;
     #[pymodule_export]
     use super::trace::{Trace, from_integers, from_objects, read};
     #[pymodule_export]

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use belady::policy::{Cache, Policy, PolicySpec};
 use belady::{Key, Progress};
+use belady_job::Context;
 use pyo3::exceptions::PyException;
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -11,15 +12,54 @@ use pyo3::types::{PyDict, PyList, PyString};
 
 use crate::errors::{PolicyError, Result};
 use crate::running::run;
+use crate::trace::Trace;
 
 /// No cache holds this key, so evicting it stops the simulation at once.
 const STOP: Key = Key::MAX;
 
-/// A built-in policy's text, or a class with its name, whether it may decline, and the user's keys both ways.
 #[derive(FromPyObject)]
 pub enum Choice {
     BuiltIn(String),
-    Class(String, bool, Py<PyAny>, Py<PyList>, Py<PyDict>),
+    Class(Class),
+}
+
+/// A user's class, and the trace whose keys it will see.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Class {
+    name: String,
+    declines: bool,
+    make: Py<PyAny>,
+    trace: Py<Trace>,
+    /// The user's key for each dense one.
+    keys: Py<PyList>,
+    /// The dense key for each of the user's.
+    numbers: Py<PyDict>,
+}
+
+impl Choice {
+    pub fn is_python(&self) -> bool {
+        matches!(self, Self::Class(_))
+    }
+
+    pub fn specs(self, failure: &Failure, progress: &Progress) -> Result<Vec<PolicySpec>> {
+        match self {
+            Self::BuiltIn(list) => Ok(PolicySpec::parse_list(&list)?),
+            Self::Class(class) => Ok(vec![class.spec(failure, progress)]),
+        }
+    }
+}
+
+impl Class {
+    pub fn spec(self, failure: &Failure, progress: &Progress) -> PolicySpec {
+        let (name, declines) = (self.name.clone(), self.declines);
+        let caller = Arc::new(Caller { class: self, failure: failure.clone(), progress: progress.clone() });
+        let spec = PolicySpec::custom(&name, move |context| {
+            let instance = caller.guard("__init__", None, |py| caller.class.make.call1(py, (context.capacity(),)));
+            Adapter { caller: caller.clone(), instance }
+        });
+        if declines { spec.declining() } else { spec }
+    }
 }
 
 /// The first thing that went wrong in any Python policy of a job.
@@ -32,49 +72,30 @@ impl Failure {
         py: Python<'_>,
         has_python: bool,
         threads: Option<usize>,
-        work: impl FnOnce(&Self, &Progress) -> Result<T> + Send,
+        work: impl FnOnce(&Self, &Context) -> Result<T> + Send,
     ) -> Result<T> {
         let failure = Self::default();
-        let outcome = match has_python {
+        let outcome = if has_python {
             // More threads would only queue for the GIL. Attaching first keeps the thread's state between calls.
-            true => run(py, Some(1), |progress| Python::attach(|py| py.detach(|| work(&failure, progress)))),
-            false => run(py, threads, |progress| work(&failure, progress)),
+            run(py, Some(1), |context| Python::attach(|py| py.detach(|| work(&failure, context))))
+        } else {
+            run(py, threads, |context| work(&failure, context))
         };
-        failure.0.get().map_or(outcome, |error| Err(error.clone_ref(py).into()))
+        match failure.0.get() {
+            Some(error) => Err(error.clone_ref(py).into()),
+            None => outcome,
+        }
     }
 }
 
-struct Class {
-    name: String,
-    declines: bool,
-    keys: Py<PyList>,
-    numbers: Py<PyDict>,
-    initial_keys: u64,
+/// Calls one class's methods on behalf of one job.
+struct Caller {
+    class: Class,
     failure: Failure,
     progress: Progress,
 }
 
-impl Choice {
-    pub fn is_python(&self) -> bool {
-        matches!(self, Self::Class(..))
-    }
-
-    pub fn specs(self, trace: &belady::Trace, failure: &Failure, progress: &Progress) -> Result<Vec<PolicySpec>> {
-        let (name, declines, make, keys, numbers) = match self {
-            Self::BuiltIn(list) => return Ok(PolicySpec::parse_list(&list)?),
-            Self::Class(name, declines, make, keys, numbers) => (name, declines, make, keys, numbers),
-        };
-        let (failure, progress, initial_keys) = (failure.clone(), progress.clone(), trace.initial().len() as u64);
-        let class = Arc::new(Class { name: name.clone(), declines, keys, numbers, initial_keys, failure, progress });
-        let spec = PolicySpec::custom(&name, move |context| {
-            let instance = class.guard("__init__", None, |py| make.call1(py, (context.capacity(),)));
-            Adapter { class: class.clone(), instance }
-        });
-        Ok(vec![if declines { spec.declining() } else { spec }])
-    }
-}
-
-impl Class {
+impl Caller {
     /// Calls into Python unless the job is ending, and keeps the first exception.
     fn guard<T>(&self, method: &str, cache: Option<&Cache>, call: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
         self.progress.advance(0).ok()?;
@@ -97,14 +118,19 @@ impl Class {
     }
 
     fn error(&self, cache: Option<&Cache>, deed: &str) -> PyErr {
-        let position = cache.and_then(|cache| cache.time().checked_sub(self.initial_keys));
-        let place = position.map_or("before the first request".into(), |index| format!("at request {}", index + 1));
-        PolicyError::new_err(format!("{place}, policy {} {deed}", self.name))
+        let initial_keys = self.class.trace.get().0.trace.initial().len() as u64;
+        let place = match cache.and_then(|cache| cache.time().checked_sub(initial_keys)) {
+            Some(index) => format!("at request {}", index + 1),
+            None => "before the first request".into(),
+        };
+        PolicyError::new_err(format!("{place}, policy {} {deed}", self.class.name))
     }
 }
 
+/// One instance of the class, which runs one cache.
 struct Adapter {
-    class: Arc<Class>,
+    caller: Arc<Caller>,
+    /// `None` if making it failed, which has ended the job.
     instance: Option<Py<PyAny>>,
 }
 
@@ -112,43 +138,41 @@ impl Adapter {
     fn call<'py>(&self, method: &Bound<'py, PyString>, key: Key) -> PyResult<Bound<'py, PyAny>> {
         let py = method.py();
         let instance = self.instance.as_ref().map_or_else(|| py.None(), |instance| instance.clone_ref(py));
-        instance.bind(py).call_method1(method, (self.class.keys.bind(py).get_item(key as usize)?,))
+        instance.bind(py).call_method1(method, (self.caller.class.keys.bind(py).get_item(key as usize)?,))
+    }
+
+    /// Calls a method that returns nothing, and stops the simulation if it fails.
+    fn tell(&self, method: &str, cache: &mut Cache, call: impl FnOnce(Python<'_>) -> PyResult<()>) {
+        if self.caller.guard(method, Some(cache), call).is_none() {
+            cache.remove(STOP);
+        }
+    }
+
+    fn choose_victim(&self, py: Python<'_>, incoming: Key, cache: &Cache) -> PyResult<Key> {
+        let class = &self.caller.class;
+        let victim = self.call(intern!(py, "evict"), incoming)?;
+        // A victim that cannot be hashed is no key of the trace either.
+        let number = class.numbers.bind(py).get_item(&victim).ok().flatten();
+        let cure = match number.map(|number| number.extract()).transpose()? {
+            Some(key) if cache.contains(key) || (key == incoming && class.declines) => return Ok(key),
+            Some(key) if key == incoming => "; set declines = True to leave the missed key out",
+            _ => "",
+        };
+        Err(self.caller.error(Some(cache), &format!("evicted {}, which is not in the cache{cure}", victim.repr()?)))
     }
 }
 
 impl Policy for Adapter {
     fn hit(&mut self, key: Key, cache: &mut Cache) {
-        if self.class.guard("hit", Some(cache), |py| self.call(intern!(py, "hit"), key).map(drop)).is_none() {
-            cache.remove(STOP);
-        }
+        self.tell("hit", cache, |py| self.call(intern!(py, "hit"), key).map(drop));
     }
 
     fn insert(&mut self, key: Key, cache: &mut Cache) {
-        if self.class.guard("insert", Some(cache), |py| self.call(intern!(py, "insert"), key).map(drop)).is_none() {
-            cache.remove(STOP);
-        }
+        self.tell("insert", cache, |py| self.call(intern!(py, "insert"), key).map(drop));
     }
 
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
-        let choose = |py: Python<'_>| {
-            let victim = self.call(intern!(py, "evict"), incoming)?;
-            let number = self
-                .class
-                .numbers
-                .bind(py)
-                .get_item(&victim)
-                .ok()
-                .flatten()
-                .map(|number| number.extract())
-                .transpose()?;
-            let cure = match number {
-                Some(key) if cache.contains(key) || (key == incoming && self.class.declines) => return Ok(key),
-                Some(key) if key == incoming => "; set declines = True to leave the missed key out",
-                _ => "",
-            };
-            Err(self.class.error(Some(cache), &format!("evicted {}, which is not in the cache{cure}", victim.repr()?)))
-        };
-        self.class.guard("evict", Some(cache), choose).unwrap_or(STOP)
+        self.caller.guard("evict", Some(cache), |py| self.choose_victim(py, incoming, cache)).unwrap_or(STOP)
     }
 }
 

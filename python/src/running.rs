@@ -1,25 +1,38 @@
-//! Runs work without the GIL, while the calling thread watches for Ctrl-C.
+//! Runs a job without the GIL, while the calling thread watches for Ctrl-C.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use belady::Progress;
-use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
+use belady_job::{Context, Dialect};
+use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
-use crate::errors::Result;
+use crate::errors::{LimitError, Result};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(50);
+const MOST_THREADS: usize = 256;
 
 thread_local! {
     static INTERRUPT: RefCell<Option<Py<PyAny>>> = const { RefCell::new(None) };
+    static DIALECT: Cell<Dialect> = const { Cell::new(Dialect::Python) };
 }
 
 /// Interrupts this thread's work once `event` is set. Signals only ever reach the main thread.
 #[pyfunction]
 pub fn interrupt_when(event: Py<PyAny>) {
     INTERRUPT.set(Some(event));
+}
+
+/// Chooses whether this thread's messages name flags or keywords, and returns the earlier choice.
+#[pyfunction]
+pub fn name_flags(as_flags: bool) -> bool {
+    DIALECT.replace(if as_flags { Dialect::Command } else { Dialect::Python }) == Dialect::Command
+}
+
+pub fn dialect() -> Dialect {
+    DIALECT.get()
 }
 
 fn check_interrupt(py: Python<'_>) -> PyResult<()> {
@@ -30,24 +43,38 @@ fn check_interrupt(py: Python<'_>) -> PyResult<()> {
     }
 }
 
-/// Each call has its own threads, because a shared pool would not survive `fork`.
+/// Runs the work, and then issues its warnings, which can also explain a failure.
 pub fn run<T: Send>(
     py: Python<'_>,
     threads: Option<usize>,
-    work: impl FnOnce(&Progress) -> Result<T> + Send,
+    work: impl FnOnce(&Context) -> Result<T> + Send,
 ) -> Result<T> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0).min(256)).build();
-    let pool = pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
-    let progress = &Progress::default();
+    let context = Context::new(dialect(), &Progress::default());
+    let outcome = run_watched(py, threads, &context, work);
+    for warning in context.take_warnings() {
+        py.import("belady._errors")?.call_method1("warn", (warning,))?;
+    }
+    outcome
+}
+
+fn run_watched<T: Send>(
+    py: Python<'_>,
+    threads: Option<usize>,
+    context: &Context,
+    work: impl FnOnce(&Context) -> Result<T> + Send,
+) -> Result<T> {
+    // Each call has its own threads, because a shared pool would not survive `fork`.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0).min(MOST_THREADS)).build();
+    let pool = pool.map_err(|error| LimitError::new_err(format!("no more threads can be started: {error}")))?;
     py.detach(|| {
         let (sender, outcome) = channel();
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(work(progress))));
+            scope.spawn(move |_| drop(sender.send(work(context))));
             loop {
                 match outcome.recv_timeout(WATCH_INTERVAL) {
                     Ok(result) => return result,
                     Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(check_interrupt).inspect_err(|_| progress.cancel())?
+                        Python::attach(check_interrupt).inspect_err(|_| context.progress.cancel())?
                     }
                     // The work panicked, and the scope passes that on.
                     Err(RecvTimeoutError::Disconnected) => return Err(belady::Error::Cancelled.into()),

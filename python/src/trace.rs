@@ -3,65 +3,68 @@
 use std::path::PathBuf;
 
 use belady::Key;
-use belady_trace::{Input, Names, Reader, Reading, Sizes};
+use belady::internal::memory::try_reserve;
+use belady_job::{Held, Source};
+use belady_trace::internal::{number_integers, with_request_sizes};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList, PyString};
+use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 
 use crate::errors::{Result, invalid};
 use crate::running::run;
+use crate::settings::{Given, parse};
 
 #[pyclass(frozen, module = "belady._native")]
-pub struct Trace {
-    pub trace: belady::Trace,
-    pub reading: Reading,
-    /// Empty unless the trace came from files; Python keeps its own keys.
-    pub names: Names,
+pub struct Trace(pub Held);
+
+/// Where a job's trace comes from. Files come with the initial keys.
+#[derive(FromPyObject)]
+pub enum GivenSource {
+    Held(Py<Trace>),
+    Files(Vec<PathBuf>, Vec<String>),
 }
 
-impl Trace {
-    fn in_memory(trace: belady::Trace) -> Self {
-        let mut reading = Reading::default();
-        (reading.format, reading.files, reading.requests) =
-            ("keys".into(), vec!["keys in memory".into()], trace.len() as u64);
-        reading.distinct = trace.distinct() as u64;
-        Self { trace, reading, names: Names::default() }
+impl From<GivenSource> for Source {
+    fn from(given: GivenSource) -> Self {
+        match given {
+            GivenSource::Held(trace) => Self::Held(Box::new(trace.get().0.clone())),
+            GivenSource::Files(paths, initial) => Self::Files { paths, initial },
+        }
     }
 }
 
 #[pymethods]
 impl Trace {
     fn __len__(&self) -> usize {
-        self.trace.len()
+        self.0.trace.len()
     }
 
     #[getter]
     fn distinct(&self) -> usize {
-        self.trace.distinct()
+        self.0.trace.distinct()
     }
 
     fn reading(&self) -> String {
-        serde_json::json!(self.reading).to_string()
+        serde_json::json!(self.0.reading).to_string()
     }
 
     /// Bytes that are not UTF-8 become lone surrogates, as in file names, so that names stay distinct.
-    fn names<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyString>>> {
-        let name = |key| {
-            let bytes = self.names.get(key);
-            match str::from_utf8(&bytes) {
-                Ok(text) => Ok(PyString::new(py, text)),
-                Err(_) => PyString::from_encoded_object(
-                    &pyo3::types::PyBytes::new(py, &bytes),
-                    Some(c"utf-8"),
-                    Some(c"surrogateescape"),
-                ),
-            }
-        };
-        (0..self.names.len() as Key).map(name).collect()
+    fn names<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        let names = PyList::empty(py);
+        for key in 0..self.0.names.len() as Key {
+            let name = self.0.names.get(key);
+            let bytes = PyBytes::new_with(py, name.len(), |bytes| {
+                bytes.copy_from_slice(&name);
+                Ok(())
+            })?;
+            names.append(PyString::from_encoded_object(&bytes, Some(c"utf-8"), Some(c"surrogateescape"))?)?;
+        }
+        Ok(names)
     }
 
-    fn requests<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<Key>> {
-        PyArray1::from_slice(py, self.trace.requests())
+    fn requests<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyArray1<Key>>> {
+        Ok(collected(self.0.trace.requests().iter().copied())?.into_pyarray(py))
     }
 
     /// The trace with a size for each request, or a block number for each key.
@@ -70,19 +73,27 @@ impl Trace {
         sizes: Option<PyReadonlyArray1<u64>>,
         blocks: Option<PyReadonlyArray1<u64>>,
     ) -> Result<Self> {
-        let mut trace = self.trace.clone();
+        let mut trace = self.0.trace.clone();
         if let Some(sizes) = sizes {
-            trace = belady_trace::internal::with_request_sizes(trace, contiguous(&sizes)?)?;
+            trace = with_request_sizes(trace, contiguous(&sizes)?)?;
         }
         if let Some(blocks) = blocks {
-            trace = trace.with_blocks(contiguous(&blocks)?.to_vec())?;
+            trace = trace.with_blocks(collected(contiguous(&blocks)?.iter().copied())?)?;
         }
-        Ok(Self::in_memory(trace))
+        Ok(Self(Held::in_memory(trace)))
     }
 }
 
 pub fn contiguous<'a>(array: &'a PyReadonlyArray1<u64>) -> Result<&'a [u64]> {
     array.as_slice().map_err(|error| invalid(error.to_string()))
+}
+
+/// As `collect`, but running out of memory is an error and not the end of the interpreter.
+pub fn collected<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+    let mut vector = Vec::new();
+    try_reserve(&mut vector, items.len())?;
+    vector.extend(items);
+    Ok(vector)
 }
 
 /// The trace, and the original of each dense key.
@@ -93,75 +104,52 @@ pub fn from_integers<'py>(
     initial: PyReadonlyArray1<u64>,
 ) -> Result<(Trace, Bound<'py, PyArray1<u64>>)> {
     let (keys, initial) = (contiguous(&keys)?, contiguous(&initial)?);
-    let (trace, originals) =
-        run(py, Some(1), |progress| Ok(belady_trace::internal::number_integers(keys, initial, progress)?))?;
-    Ok((Trace::in_memory(trace), originals.into_pyarray(py)))
+    let (trace, originals) = run(py, Some(1), |context| Ok(number_integers(keys, initial, &context.progress)?))?;
+    Ok((Trace(Held::in_memory(trace)), originals.into_pyarray(py)))
 }
 
 /// As [`from_integers`], telling keys apart as a `dict` does. That needs the GIL.
 #[pyfunction]
 pub fn from_objects<'py>(keys: &Bound<'py, PyAny>, initial: &Bound<'py, PyAny>) -> Result<(Trace, Bound<'py, PyList>)> {
     let numbers = PyDict::new(keys.py());
-    let number = |(index, key): (usize, PyResult<Bound<'py, PyAny>>)| {
-        if index.is_multiple_of(1 << 16) {
-            keys.py().check_signals()?;
-        }
-        let (key, fresh) = (key?, numbers.len() as Key);
-        numbers.get_item(&key)?.map_or_else(|| numbers.set_item(key, fresh).map(|()| fresh), |known| known.extract())
-    };
-    let number_all = |keys: &Bound<'py, PyAny>| {
-        keys.try_iter()?.take(belady::MAX_REQUESTS + 1).enumerate().map(number).collect::<PyResult<Vec<Key>>>()
-    };
-    let trace = belady::Trace::from_dense(number_all(keys)?)?.with_initial(number_all(initial)?)?;
-    Ok((Trace::in_memory(trace), numbers.keys()))
+    let trace = belady::Trace::from_dense(number_all(keys, &numbers)?)?.with_initial(number_all(initial, &numbers)?)?;
+    let originals = PyList::empty(keys.py());
+    originals.call_method1("extend", (numbers,))?;
+    Ok((Trace(Held::in_memory(trace)), originals))
 }
 
-/// Files, and how to read them.
-#[derive(FromPyObject)]
-pub struct Files<'py>(Vec<PathBuf>, Bound<'py, PyDict>);
-
-impl Files<'_> {
-    /// The options are named as the command line's flags are.
-    pub fn reader(&self) -> Result<Reader> {
-        let mut reader = Reader::new(self.0.iter().map(Input::path));
-        for (name, value) in self.1.iter().filter(|(_, value)| !value.is_none()) {
-            let (name, text) = (name.to_string(), value.to_string());
-            let whole =
-                || text.parse::<u64>().map_err(|_| invalid(format!("{name} is {text}; expected a whole number")));
-            reader = match name.as_str() {
-                "format" => reader.format(&text),
-                "key_column" => {
-                    value.extract::<Vec<String>>()?.iter().fold(reader, |reader, column| reader.key_column(column))
-                }
-                "size_column" => reader.size_column(&text),
-                "time_column" => reader.time_column(&text),
-                "op_column" => reader.op_column(&text),
-                "count_column" => reader.count_column(&text),
-                "delimiter" => reader.delimiter(&text),
-                "header" => reader.header(value.is_truthy()?),
-                "encoding" => reader.encoding(&text),
-                "trace_params" => reader.trace_params(&text),
-                "block_size" => reader.block_size(whole()?),
-                "ops" => reader.ops(text.parse()?),
-                "accesses" => reader.accesses(text.parse()?),
-                "size_change" => reader.size_change(text.parse()?),
-                "limit" => reader.limit(whole()?),
-                "skip_bad" => reader.skip_bad(value.is_truthy()?),
-                "sample" => reader.sample(value.extract()?),
-                "initial" => reader.initial(value.extract::<Vec<String>>()?),
-                _ => return Err(invalid(format!("there is no reading option {name:?}"))),
-            };
+/// Each key's number. A key that `numbers` does not have yet gets the next one.
+fn number_all<'py>(keys: &Bound<'py, PyAny>, numbers: &Bound<'py, PyDict>) -> Result<Vec<Key>> {
+    let py = keys.py();
+    let mut numbered: Vec<Key> = Vec::new();
+    for key in keys.try_iter()?.take(belady::MAX_REQUESTS + 1) {
+        if numbered.len().is_multiple_of(1 << 16) {
+            py.check_signals()?;
         }
-        Ok(reader)
+        let key = key?;
+        let number = match numbers.get_item(&key) {
+            Ok(Some(known)) => known.extract()?,
+            Ok(None) => {
+                let fresh = numbers.len() as Key;
+                numbers.set_item(key, fresh)?;
+                fresh
+            }
+            Err(error) if error.is_instance_of::<PyTypeError>(py) => {
+                let (position, kind) = (numbered.len() + 1, key.get_type().name()?);
+                let cure = "a compound key is a tuple, and lists of blocks need `prefix`";
+                return Err(invalid(format!("key {position} is a {kind} that cannot be hashed; {cure}")));
+            }
+            Err(error) => return Err(error.into()),
+        };
+        try_reserve(&mut numbered, 1)?;
+        numbered.push(number);
     }
+    Ok(numbered)
 }
 
-/// `sizes` says whether sizes are needed; `None` keeps them if they can be read.
+/// Reads a trace to ask many questions of.
 #[pyfunction]
-pub fn read(py: Python<'_>, files: Files, sizes: Option<bool>, blocks: bool, threads: Option<usize>) -> Result<Trace> {
-    let sizes = sizes.map_or(Sizes::IfReadable, |needed| if needed { Sizes::Required } else { Sizes::Ignored });
-    let reader = files.reader()?.sizes(sizes).block_numbers(blocks);
-    let loaded =
-        run(py, threads, |progress| Ok(reader.threads(rayon::current_num_threads()).progress(progress).load()?))?;
-    Ok(Trace { trace: loaded.trace, reading: loaded.reading, names: loaded.names })
+pub fn read(py: Python<'_>, source: GivenSource, settings: Given, threads: Option<usize>) -> Result<Trace> {
+    let (source, settings) = (source.into(), parse(settings)?);
+    run(py, threads, |context| Ok(Trace(belady_job::read(&source, &settings, context)?)))
 }

@@ -8,6 +8,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from belady._settings import naming_flags
 
 NUMBERS = [1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5]
 WORDS = [f"k{number}" for number in NUMBERS]
@@ -100,11 +101,11 @@ def test_files_are_read_with_the_command_lines_options(tmp_path):
         (f"key,size\na,{2**63}\n", {"sizes": "1B"}, belady.LimitError),
     ],
 )
-def test_errors_are_specific_and_have_the_command_lines_messages(tmp_path, command, content, arguments, error):
+def test_errors_are_specific_and_differ_from_the_commands_only_in_how_they_name_settings(tmp_path, command, content, arguments, error):
     path = tmp_path / "trace"
     if content:
         path.write_text(content)
-    with pytest.raises(error) as raised:
+    with pytest.raises(error) as raised, naming_flags(True):
         belady.compare(path, **arguments)
     flags = [part for name, value in arguments.items() for part in (f"-{name[0]}", value)]
     assert str(raised.value) in command("compare", path, *flags, code=2).stderr

@@ -1,0 +1,81 @@
+//! The `compare` job.
+
+use belady::internal::StreamingOpt;
+use belady_job::compare::{self, Extras};
+use belady_trace::internal::stream_integers;
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+
+use crate::TEXT_WIDTH;
+use crate::errors::{Result, invalid};
+use crate::policy::{Choice, Failure};
+use crate::running::run;
+use crate::settings::{Given, parse};
+use crate::trace::{GivenSource, Trace, contiguous};
+
+/// What some settings need of a trace.
+#[pyclass(frozen, get_all, module = "belady._native")]
+pub struct Needs {
+    sizes: bool,
+    block_numbers: bool,
+}
+
+/// Refuses bad settings before any trace is read.
+#[pyfunction]
+pub fn check_compare(settings: Given) -> Result<Needs> {
+    let required = compare::check(&parse(settings)?)?;
+    Ok(Needs { sizes: required.sizes, block_numbers: required.columns.block_numbers })
+}
+
+/// Reads what the comparison would, so that Python policies can be given the keys.
+#[pyfunction]
+pub fn load_for_compare(py: Python<'_>, source: GivenSource, settings: Given, threads: Option<usize>) -> Result<Trace> {
+    let (source, settings) = (source.into(), parse(settings)?);
+    run(py, threads, |context| Ok(Trace(compare::load(&source, &settings, context)?)))
+}
+
+/// The JSON and the text of a comparison. `policies` and `baseline` replace the settings of those names.
+#[pyfunction(name = "compare")]
+pub fn run_compare(
+    py: Python<'_>,
+    source: GivenSource,
+    settings: Given,
+    policies: Option<Vec<Choice>>,
+    baseline: Option<Choice>,
+    threads: Option<usize>,
+) -> Result<(String, String)> {
+    let (source, settings) = (source.into(), parse(settings)?);
+    let has_python = policies.iter().flatten().chain(&baseline).any(Choice::is_python);
+    let compared = Failure::run(py, has_python, threads, |failure, context| {
+        let specs = |choice: Choice| choice.specs(failure, &context.progress);
+        let mut extras = Extras::default();
+        if let Some(policies) = policies {
+            extras.policies = Some(policies.into_iter().map(specs).collect::<Result<Vec<_>>>()?.concat());
+        }
+        if let Some(baseline) = baseline {
+            let [only] = specs(baseline)?.try_into().map_err(|_| invalid("the baseline must be one policy"))?;
+            extras.baseline = Some(only);
+        }
+        Ok(compare::run(&source, &settings, &extras, context)?)
+    })?;
+    Ok((belady_report::compare::json(&compared).to_string(), belady_report::compare::table(&compared, TEXT_WIDTH)))
+}
+
+/// OPT's misses, counted while the keys are still being numbered; `None` if the size depends on their count.
+#[pyfunction]
+pub fn opt_misses_of_integers(
+    py: Python<'_>,
+    keys: PyReadonlyArray1<u64>,
+    size: &str,
+    bypass: bool,
+) -> Result<Option<u64>> {
+    let (keys, Ok(size)) = (contiguous(&keys)?, size.parse()) else { return Ok(None) };
+    run(py, Some(2), |context| {
+        let mut opt = StreamingOpt::new(&[size], bypass);
+        if !opt.covers_all() {
+            return Ok(None);
+        }
+        let distinct = stream_integers(keys, |keys| context.progress.advance(0).and_then(|()| opt.push(keys)))?;
+        Ok(opt.into_comparison(distinct as u64)?.results.first().map(|row| row.misses))
+    })
+}

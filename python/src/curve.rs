@@ -1,0 +1,78 @@
+//! The `curve` job, and what each request contributes to a curve.
+
+use belady::curve::{LruProfiler, MAX_KEYS, OptProfiler};
+use belady::internal::memory::{check_available, try_reserve};
+use belady::{Key, NEVER};
+use belady_report::curve::{CurveReport, fields};
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+
+use crate::errors::{Result, invalid};
+use crate::running::run;
+use crate::settings::{Given, parse};
+use crate::trace::{GivenSource, Trace, collected};
+use crate::{Column, TEXT_WIDTH};
+
+/// What per-request results hold where there is no next use or no distance.
+const NONE: i64 = i64::MAX;
+
+type NamedColumns<'py> = Vec<(&'static str, Column<'py>)>;
+
+/// The JSON without its rows, the text, and the rows as columns.
+#[pyfunction]
+pub fn curve<'py>(
+    py: Python<'py>,
+    source: GivenSource,
+    settings: Given,
+    threads: Option<usize>,
+) -> Result<(String, String, NamedColumns<'py>)> {
+    let (source, settings) = (source.into(), parse(settings)?);
+    let (head, text, columns) = run(py, threads, |context| {
+        let profiled = belady_job::curve::run(&source, &settings, context)?;
+        let report = CurveReport::new(&profiled);
+        let mut columns: Vec<(&str, Vec<i64>)> =
+            fields(profiled.curves.at(1)).map(|(name, _)| (name, Vec::new())).collect();
+        for point in report.points() {
+            for ((_, column), (_, value)) in columns.iter_mut().zip(fields(point)) {
+                try_reserve(column, 1)?;
+                column.push(value.min(NONE as u64) as i64);
+            }
+        }
+        Ok((report.json_head().to_string(), report.table(TEXT_WIDTH), columns))
+    })?;
+    Ok((head, text, columns.into_iter().map(|(name, column)| (name, column.into_pyarray(py))).collect()))
+}
+
+#[pyfunction]
+pub fn next_use<'py>(py: Python<'py>, trace: &Trace) -> Result<Column<'py>> {
+    let trace = &trace.0.trace;
+    check_available(((trace.len() + trace.key_count()) * size_of::<u32>()) as u64)?;
+    let position = |&next: &u32| if next == NEVER { NONE } else { i64::from(next) + 1 };
+    Ok(py.detach(|| collected(trace.next_uses().iter().map(position)))?.into_pyarray(py))
+}
+
+#[pyfunction]
+pub fn distances<'py>(py: Python<'py>, trace: &Trace, policy: &str, bypass: bool) -> Result<Column<'py>> {
+    let trace = &trace.0.trace;
+    if !trace.initial().is_empty() || trace.distinct() > MAX_KEYS {
+        return Err(invalid(format!(
+            "distances need a trace without initial keys, and with at most {MAX_KEYS} distinct ones"
+        )));
+    }
+    let (mut opt, mut lru) = (OptProfiler::new(bypass), LruProfiler::new());
+    let mut push: Box<dyn FnMut(Key) -> Option<u64> + Send> = match policy {
+        "opt" => Box::new(move |key| opt.push(key)),
+        "lru" => Box::new(move |key| lru.push(key)),
+        _ => return Err(invalid(format!("there are no distances for {policy:?}; choose opt or lru"))),
+    };
+    let distances = run(py, Some(1), |context| {
+        let mut distances = Vec::new();
+        try_reserve(&mut distances, trace.len())?;
+        for keys in trace.requests().chunks(1 << 16) {
+            distances.extend(keys.iter().map(|&key| push(key).map_or(NONE, |distance| distance as i64)));
+            context.progress.advance(0)?;
+        }
+        Ok(distances)
+    })?;
+    Ok(distances.into_pyarray(py))
+}
