@@ -28,6 +28,7 @@ mod two_queues;
 mod wtinylfu;
 
 pub(super) use farthest::{OPT, OPT_WITH_BYPASS};
+pub(crate) use research::drrip_in_sets;
 
 use super::PolicyInfo;
 
