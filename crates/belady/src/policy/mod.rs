@@ -16,6 +16,7 @@ mod simulator;
 mod spec;
 
 pub use admission::{Admission, AdmissionInfo, admission_filters};
+pub(crate) use builtin::drrip_in_sets;
 pub use cache::Cache;
 pub use context::Context;
 pub use parameter::Parameter;

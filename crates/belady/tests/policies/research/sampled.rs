@@ -93,7 +93,7 @@ fn until_it_has_learned_lhd_evicts_keys_that_never_hit_before_those_that_just_di
 fn lhd_learns_to_keep_part_of_a_loop() {
     let keys: Vec<Key> = (0..6000).cycle().take(150_000).collect();
     // Keeping two thirds of the keys for good would miss a third of the time.
-    assert!(miss_count("lhd:interval=4000", &keys, 4000) < keys.len() * 45 / 100);
+    assert!(miss_count("lhd:period=4000", &keys, 4000) < keys.len() * 45 / 100);
 }
 
 #[test]

@@ -12,14 +12,14 @@ use super::residents::{RelativeSizes, Residents, random_index};
 use crate::Key;
 use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
 
-const INTERVAL: Parameter =
-    Parameter::count("interval", "the requests between two rounds of learning", 1 << 20, 1_000_000_000);
+const PERIOD: Parameter =
+    Parameter::count("period", "the requests between two rounds of learning", 1 << 20, 1_000_000_000);
 
 pub(super) const INFO: PolicyInfo = PolicyInfo {
-    parameters: &[INTERVAL],
+    parameters: &[PERIOD],
     random: true,
     ..PolicyInfo::new("lhd", "Evicts the sampled key with the fewest expected hits for its room", |context, values| {
-        let interval = values.get(&INTERVAL) as u64;
+        let period = values.get(&PERIOD) as u64;
         Ok(Box::new(Lhd {
             residents: Residents::new(context.key_count()),
             densities: Densities::new(),
@@ -28,8 +28,8 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
             next_newcomer: 0,
             usual_victim_rank: 0.0,
             explorer_room: context.capacity() / 100,
-            interval,
-            next_round: interval,
+            period,
+            next_round: period,
             random: Pcg64Mcg::seed_from_u64(context.seed()),
         }))
     })
@@ -62,7 +62,7 @@ struct Lhd {
     usual_victim_rank: f32,
     /// The weight that explorers may still take.
     explorer_room: u64,
-    interval: u64,
+    period: u64,
     next_round: u64,
     random: Pcg64Mcg,
 }
@@ -96,7 +96,7 @@ impl Lhd {
     #[inline(always)]
     fn learn_if_due(&mut self, cache: &Cache) {
         if cache.time() + 1 >= self.next_round {
-            self.next_round += self.interval;
+            self.next_round += self.period;
             self.densities.learn(cache.len() as f64);
         }
     }
