@@ -2,8 +2,7 @@
 //! Hits that closely follow a key's arrival are taken for one burst, and do not earn it a place in
 //! the main CLOCK.
 
-use crate::policy::context::share_of;
-use crate::policy::parts::Queues;
+use crate::policy::parts::{Grain, Queues};
 use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
 use crate::{Key, memory};
 
@@ -20,9 +19,12 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
             referenced: vec![false; context.key_count()],
             arrivals: memory::zeroed(context.key_count()),
             arrived: 0,
-            small_target: share_of(context.capacity(), values.get(&SMALL_SHARE)),
-            ghost_limit: share_of(context.capacity(), values.get(&GHOST_SHARE)),
+            grain: Grain::new(context),
+            small_share: values.get(&SMALL_SHARE),
+            ghost_share: values.get(&GHOST_SHARE),
             window_share: values.get(&WINDOW_SHARE),
+            small_target: 0,
+            ghost_limit: 0,
             came_back: false,
             has_evicted: false,
         }))
@@ -40,9 +42,12 @@ struct Clock2QPlus {
     arrivals: Vec<u64>,
     /// The weight that has ever entered the small queue. It wraps, as only differences matter.
     arrived: u64,
+    grain: Grain,
+    small_share: f64,
+    ghost_share: f64,
+    window_share: f64,
     small_target: u64,
     ghost_limit: u64,
-    window_share: f64,
     came_back: bool,
     has_evicted: bool,
 }
@@ -81,6 +86,10 @@ impl Policy for Clock2QPlus {
     }
 
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
+        if self.grain.changes_with(key, cache) || cache.is_empty() {
+            self.small_target = self.grain.share_of(cache.capacity(), self.small_share);
+            self.ghost_limit = self.grain.share_of(cache.capacity(), self.ghost_share);
+        }
         self.came_back = self.queues.remove(key, cache).is_some();
         true
     }

@@ -2,8 +2,7 @@
 //! requests. A key left alone for a lifetime sinks one queue, victims come from the lowest, and a
 //! ghost keeps its count.
 
-use crate::policy::context::share_of;
-use crate::policy::parts::Queues;
+use crate::policy::parts::{Grain, Queues};
 use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
 use crate::{Key, memory};
 
@@ -25,7 +24,9 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
             earliest_deadlines: [0; MAX_LEVELS],
             levels: values.get(&LEVELS) as usize,
             lifetime: values.get(&LIFETIME) as u64,
-            ghost_limit: share_of(context.capacity(), values.get(&GHOST_SHARE)),
+            grain: Grain::new(context),
+            ghost_share: values.get(&GHOST_SHARE),
+            ghost_limit: 0,
         }))
     })
 };
@@ -44,6 +45,8 @@ struct MultiQueue {
     earliest_deadlines: [u64; MAX_LEVELS],
     levels: usize,
     lifetime: u64,
+    grain: Grain,
+    ghost_share: f64,
     ghost_limit: u64,
 }
 
@@ -85,6 +88,9 @@ impl Policy for MultiQueue {
     }
 
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
+        if self.grain.changes_with(key, cache) || cache.is_empty() {
+            self.ghost_limit = self.grain.share_of(cache.capacity(), self.ghost_share);
+        }
         if self.queues.remove(key, cache).is_none() {
             self.entries[key as usize].requests = 0;
         }
