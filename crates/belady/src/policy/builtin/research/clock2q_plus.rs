@@ -86,7 +86,7 @@ impl Policy for Clock2QPlus {
     }
 
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
-        if self.grain.changes_with(key, cache) || cache.is_empty() {
+        if self.grain.changes_with(key, cache) || cache.used() == 0 {
             self.small_target = self.grain.share_of(cache.capacity(), self.small_share);
             self.ghost_limit = self.grain.share_of(cache.capacity(), self.ghost_share);
         }

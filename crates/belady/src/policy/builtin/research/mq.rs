@@ -88,7 +88,7 @@ impl Policy for MultiQueue {
     }
 
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
-        if self.grain.changes_with(key, cache) || cache.is_empty() {
+        if self.grain.changes_with(key, cache) || cache.used() == 0 {
             self.ghost_limit = self.grain.share_of(cache.capacity(), self.ghost_share);
         }
         if self.queues.remove(key, cache).is_none() {
