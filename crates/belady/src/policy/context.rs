@@ -52,7 +52,7 @@ impl Context {
     }
 
     /// The requests to come, which only offline policies may read.
-    pub(super) fn trace(&self) -> Option<&Trace> {
+    pub(crate) fn trace(&self) -> Option<&Trace> {
         self.trace.as_ref()
     }
 }
