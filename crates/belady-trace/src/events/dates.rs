@@ -12,10 +12,9 @@ const ASSUMED_YEAR: i64 = 2001;
 
 /// The nanoseconds since 1970 of a date in any of the usual orders, with or without brackets around it.
 pub(super) fn parse_date(text: &[u8]) -> Option<i64> {
-    let text = match text {
-        [b'[', inside @ .., b']'] | [b'"', inside @ .., b'"'] => inside,
-        text => text,
-    };
+    // A field that was split at blanks may have kept only one of its brackets.
+    let text = text.strip_prefix(b"[").map_or(text, |inside| inside.strip_suffix(b"]").unwrap_or(inside));
+    let text = text.strip_prefix(b"\"").and_then(|inside| inside.strip_suffix(b"\"")).unwrap_or(text);
     let forms = [year_first, day_first, month_first, time_alone];
     forms.into_iter().find_map(|form| {
         let mut cursor = Cursor(text);

@@ -8,7 +8,7 @@ use belady::{Condition, Lifetime};
 
 use super::batch::{BadRecord, Batch, Parsed};
 use super::options::Sizes;
-use super::time::{Stamp, Times, parse_lifetime};
+use super::time::{Stamp, TimeUnit, Times, parse_lifetime};
 use crate::text;
 use crate::text::escape::quote;
 
@@ -82,17 +82,30 @@ impl Batch {
     /// The lifetime of what the record stores or loads, in seconds or with a unit. Nothing, 0 and -1 mean for ever.
     #[inline]
     pub fn lifetime_text(&mut self, field: &[u8]) -> Parsed {
+        self.lifetime_in(field, TimeUnit::Seconds)
+    }
+
+    /// As [`lifetime_text`](Self::lifetime_text), where a bare number is in `unit`.
+    #[inline]
+    pub fn lifetime_in(&mut self, field: &[u8], unit: TimeUnit) -> Parsed {
         let nanoseconds = match field {
-            b"" | b"0" | b"-" => None,
-            _ => match parse_lifetime(field) {
-                None if self.rules.operations && text::size(field).is_none() => {
-                    return Err(format!("the lifetime {} is not a number of seconds", quote(field)));
+            b"" | b"0" | b"-" => 0,
+            _ => match parse_lifetime(field, unit) {
+                Some(nanoseconds) => nanoseconds,
+                // The words for an unknown size, such as NULL, also stand for no lifetime.
+                None if text::size(field) == Some(0) => 0,
+                None => {
+                    self.unless_unused(format!("the lifetime {} is not a number or a duration", quote(field)), 0)?
                 }
-                parsed => parsed.filter(|&nanoseconds| nanoseconds > 0),
             },
         };
-        self.lifetime(nanoseconds.map_or(Lifetime::Endless, Lifetime::Nanoseconds));
+        self.lifetime(if nanoseconds > 0 { Lifetime::Nanoseconds(nanoseconds) } else { Lifetime::Endless });
         Ok(())
+    }
+
+    /// Fails the record for its lifetime, unless the job does not use that.
+    pub fn unless_unused<T>(&self, cause: BadRecord, stand_in: T) -> Parsed<T> {
+        if self.rules.operations { Err(cause) } else { Ok(stand_in) }
     }
 
     /// The lifetime of what the record stores or loads.

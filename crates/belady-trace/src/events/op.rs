@@ -56,6 +56,8 @@ pub(crate) enum Reason {
     Refused,
     Unmatched,
     RepeatedInBatch,
+    /// A notice that the server dropped lines.
+    Gap,
     InstructionFetch,
     DataAccess,
     ZeroLength,
@@ -76,6 +78,7 @@ impl Reason {
             Self::Refused => "refused by the server",
             Self::Unmatched => "no match for the pattern",
             Self::RepeatedInBatch => "repeated in a batch",
+            Self::Gap => "gap in the log",
             Self::InstructionFetch => "instruction fetch",
             Self::DataAccess => "data access",
             Self::ZeroLength => "zero length",

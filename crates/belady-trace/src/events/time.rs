@@ -163,16 +163,17 @@ fn scale(number: f64, nanoseconds_each: i64) -> Option<i64> {
     Some((number * nanoseconds_each as f64).round()).filter(|scaled| scaled.abs() < i64::MAX as f64).map(|n| n as i64)
 }
 
-/// A lifetime in nanoseconds: a number of seconds, or of the unit after it, as in `250ms` or `5m`.
-pub(super) fn parse_lifetime(field: &[u8]) -> Option<i64> {
-    if let Some(seconds) = decimal(field) {
-        return Some(i64::try_from(seconds).unwrap_or(i64::MAX).saturating_mul(SECOND));
+/// A lifetime in nanoseconds: a number of `bare_unit`, or of the unit after it, as in `250ms` or `5m`.
+pub(super) fn parse_lifetime(field: &[u8], bare_unit: TimeUnit) -> Option<i64> {
+    if let Some(count) = decimal(field) {
+        return Some(i64::try_from(count).unwrap_or(i64::MAX).saturating_mul(bare_unit.nanoseconds()));
     }
     let unit_len = field.iter().rev().take_while(|byte| byte.is_ascii_alphabetic()).count();
     let (number, unit) = field.split_at(field.len() - unit_len);
     let each = match unit {
         b"ms" => SECOND / 1000,
-        b"" | b"s" => SECOND,
+        b"" => bare_unit.nanoseconds(),
+        b"s" => SECOND,
         b"m" | b"min" => 60 * SECOND,
         b"h" => 3600 * SECOND,
         b"d" => 86_400 * SECOND,

@@ -27,11 +27,22 @@ pub(crate) struct Chunks {
     /// The start of a record that the last chunk stopped short of.
     carry: Vec<u8>,
     ended: bool,
+    is_live: bool,
 }
 
 impl Chunks {
     pub fn new(stream: Stream, framing: Framing, chunk_bytes: usize) -> Self {
-        Self { stream, framing, chunk_bytes, carry: Vec::new(), ended: false }
+        Self { stream, framing, chunk_bytes, carry: Vec::new(), ended: false, is_live: false }
+    }
+
+    /// Hands on whole records as they arrive, as a full chunk may never come.
+    pub fn live(self, is_live: bool) -> Self {
+        Self { is_live, ..self }
+    }
+
+    /// Whether reading the next chunk may wait for ever.
+    pub fn is_live(&self) -> bool {
+        self.is_live
     }
 
     /// The next chunk, read into `buffer`; empty at the end. An error lies at the chunk's start.
@@ -63,6 +74,7 @@ impl Chunks {
                     let message = format!("{}; look for a quote left open, or check `format`", too_long());
                     return Err(ReadError::new(ErrorKind::TooLarge, message));
                 }
+                _ if filled < target => {}
                 _ => target = (target * 2).min(MAX_LINE_BYTES + 2),
             }
             buffer.resize(buffer.len().max(target), 0);
@@ -74,6 +86,7 @@ impl Chunks {
         while filled < buffer.len() && !self.ended {
             match self.stream.read(&mut buffer[filled..]) {
                 Ok(0) => self.ended = true,
+                Ok(count) if self.is_live => return Ok(count),
                 Ok(count) => filled += count,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(error.into()),

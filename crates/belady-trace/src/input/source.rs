@@ -1,5 +1,6 @@
 //! Where bytes come from.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufRead, Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -7,10 +8,10 @@ use std::path::{Path, PathBuf};
 use belady::Progress;
 
 use super::stream::{Stream, peek};
-use super::{compression, encoding};
+use super::{compression, encoding, folder};
 use crate::error::{ReadError, Result};
 
-/// A file, standard input, or bytes in memory.
+/// A file, a folder of rotated logs, standard input, or bytes in memory.
 #[derive(Debug, Clone)]
 pub struct Input {
     name: String,
@@ -25,7 +26,7 @@ enum Origin {
 }
 
 impl Input {
-    /// A file, or standard input if the path is `-`.
+    /// A file or a folder, or standard input if the path is `-`.
     pub fn path(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         if path.as_os_str() == "-" {
@@ -52,6 +53,41 @@ impl Input {
         }
     }
 
+    /// The inputs, with each folder replaced by its files, oldest first.
+    pub(crate) fn expand(inputs: &[Self]) -> Result<Cow<'_, [Self]>> {
+        if inputs.iter().all(|input| input.folder().is_none()) {
+            return Ok(inputs.into());
+        }
+        let mut expanded = Vec::new();
+        for input in inputs {
+            match input.folder().map(folder::files_oldest_first) {
+                Some(files) => {
+                    expanded.extend(files.map_err(|error| error.in_file(&input.name))?.into_iter().map(Self::path))
+                }
+                None => expanded.push(input.clone()),
+            }
+        }
+        Ok(expanded.into())
+    }
+
+    fn folder(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::Path(path) if path.is_dir() => Some(path),
+            _ => None,
+        }
+    }
+
+    /// A warning if the inputs are the rotations of one log, and not oldest first.
+    pub(crate) fn order_warning(inputs: &[Self]) -> Option<String> {
+        let paths: Vec<PathBuf> =
+            inputs.iter().map(|input| input.plain_path().map(Into::into)).collect::<Option<_>>()?;
+        folder::are_misordered_rotations(&paths).then(|| {
+            "the files are read in the order given, but look like rotated logs that are not oldest first; \
+             name their folder, or list them from the highest number down"
+                .into()
+        })
+    }
+
     /// The stored length, unless this is a pipe or cannot be opened.
     pub(crate) fn stored_bytes(&self) -> Option<u64> {
         match &self.origin {
@@ -71,14 +107,23 @@ impl Input {
 
     /// The decompressed bytes, and the names of the layers that were removed.
     pub(crate) fn open(&self, progress: &Progress) -> Result<(Stream, Vec<&'static str>)> {
-        let stream: Stream = match &self.origin {
+        Self::unpack(self.open_raw()?, progress)
+    }
+
+    /// The bytes as they are stored.
+    pub(crate) fn open_raw(&self) -> Result<Stream> {
+        Ok(match &self.origin {
             Origin::Path(path) if path.is_dir() => {
-                return Err(ReadError::invalid("is a folder; name the files in it"));
+                return Err(ReadError::invalid("is a folder; name a file"));
             }
             Origin::Path(path) => Box::new(File::open(path)?),
             Origin::Stdin => Box::new(io::stdin()),
             Origin::Bytes(content) => Box::new(Cursor::new(content.clone())),
-        };
+        })
+    }
+
+    /// Decompresses an input's stored bytes, and reports them to `progress`.
+    pub(crate) fn unpack(stream: Stream, progress: &Progress) -> Result<(Stream, Vec<&'static str>)> {
         compression::unwrap(Box::new(Metered { stream, progress: progress.clone() }))
     }
 }

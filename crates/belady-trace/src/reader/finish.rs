@@ -5,7 +5,7 @@ use belady::Key;
 use super::summary::{Reading, Recorded, Unused};
 use crate::detect::{self, Options, Outcome};
 use crate::error::{ReadError, Result};
-use crate::events::{Reason, SizeChange};
+use crate::events::{Reason, SizeChange, Sizes};
 use crate::formats::FormatInfo;
 use crate::formats::plan::ParsePlan;
 use crate::keys::{Collector, Columns, Names, Numbering, Tally, Written};
@@ -58,6 +58,15 @@ pub(super) fn finish(
         resized_keys: numbering.resized.len() as u64,
         size_changes: numbering.size_changes,
     });
+    if let gaps @ 1.. = tally.skipped_for(Reason::Gap) {
+        reading.doubts.push(format!(
+            "the server dropped lines in {gaps} places of the log, so requests are missing; \
+             capture it again, straight into a file on the same machine"
+        ));
+    }
+    if size_rule.is_some() && options.events.sizes == Sizes::Required {
+        reading.doubts.extend(unknown_sizes_doubt(&numbering.sizes));
+    }
     reading.warnings.extend(reading.doubts.clone());
     let knows_time_unit = options.events.time_unit.or(plan.time_unit).is_some();
     Ok(Finished { reading, numbering, written, columns, has_sizes: size_rule.is_some(), knows_time_unit })
@@ -98,6 +107,12 @@ fn size_warnings(rule: SizeChange, numbering: &Numbering) -> [Option<String>; 2]
             .then(|| format!("{} more than one size; {outcome} (`size_change=first|max|new-object`)", keys(resized))),
         (empty > 0).then(|| format!("{} size 0 or none, which weighs 1 byte", keys(empty))),
     ]
+}
+
+fn unknown_sizes_doubt(sizes: &[u64]) -> Option<String> {
+    let unknown = sizes.iter().filter(|&&size| size == 0).count();
+    (unknown * 2 > sizes.len())
+        .then(|| "most keys have no size, so results in bytes mean little; give the cache's size in objects".into())
 }
 
 fn no_requests(reading: &Reading, tally: &Tally) -> ReadError {

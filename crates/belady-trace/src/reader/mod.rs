@@ -176,7 +176,7 @@ impl Reader {
 
     /// Whether the inputs can be read a second time, which a pipe cannot.
     pub(crate) fn can_reread(&self) -> bool {
-        self.inputs.iter().all(|input| input.stored_bytes().is_some())
+        Input::expand(&self.inputs).is_ok_and(|inputs| inputs.iter().all(|input| input.stored_bytes().is_some()))
     }
 
     /// Reads the trace without holding it; memory grows with the distinct keys only.

@@ -1,6 +1,10 @@
 //! One pass over a reader's inputs: opens each, settles how to parse it, and runs the pipeline.
 
-use belady::Progress;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use belady::{Key, Progress};
 
 use super::finish::{self, Finished};
 use super::pipeline;
@@ -8,10 +12,10 @@ use super::summary::Reading;
 use crate::detect::{self, Opened, Options};
 use crate::error::{ErrorKind, Place, ReadError, Result};
 use crate::events::{Batch, Ops, RecordRules, SizeChange, Sizes};
-use crate::formats::FormatInfo;
 use crate::formats::plan::ParsePlan;
-use crate::input::{Chunks, Framing, Input};
-use crate::keys::Collector;
+use crate::formats::{FormatInfo, key_value};
+use crate::input::{Chunks, Framing, Input, LivePipe};
+use crate::keys::{Collector, Columns};
 use crate::text::escape;
 
 pub(crate) struct Pass<'a> {
@@ -47,6 +51,8 @@ impl<'a> Pass<'a> {
     }
 
     pub fn run(mut self, inputs: &[Input]) -> Result<Finished> {
+        self.reading.warnings.extend(Input::order_warning(inputs));
+        let inputs = &*Input::expand(inputs)?;
         self.progress.begin("reading", inputs.iter().map(Input::stored_bytes).sum::<Option<u64>>().unwrap_or(0));
         for input in inputs {
             self.reading.files.push(input.name().into());
@@ -58,7 +64,13 @@ impl<'a> Pass<'a> {
     }
 
     fn read(&mut self, input: &Input) -> Result<()> {
-        let (stream, layers) = input.open(self.progress)?;
+        let mut raw = input.open_raw()?;
+        let is_live = self.options.events.limit.is_some() && input.stored_bytes().is_none();
+        let stop = Arc::new(AtomicBool::new(false));
+        if is_live {
+            raw = LivePipe::new(raw, stop.clone(), self.progress)?.content(|start| self.reaches_limit(input, start))?;
+        }
+        let (stream, layers) = Input::unpack(raw, self.progress)?;
         for layer in layers {
             if !self.reading.compression.iter().any(|known| known == layer) {
                 self.reading.compression.push(layer.into());
@@ -76,14 +88,18 @@ impl<'a> Pass<'a> {
             Some(len) if len < chunk_bytes => (1, len + 1),
             _ => (threads, chunk_bytes),
         };
-        let chunks = Chunks::new(records, plan.framing, chunk_bytes);
+        let chunks = Chunks::new(key_value::in_order(format, records), plan.framing, chunk_bytes).live(is_live);
         let had_bad_record = self.collector.tally.first_bad_record.is_some();
         let parse = |chunk: &[u8], batch: &mut Batch| {
             batch.clear();
             (plan.parse)(chunk, batch);
         };
-        let outcome =
-            pipeline::run(chunks, threads, || Batch::new(rules.clone()), parse, |batch| self.collector.consume(batch));
+        let consume = |batch: &Batch| {
+            let flow = self.collector.consume(batch);
+            stop.store(!matches!(flow, Ok(ControlFlow::Continue(()))), Ordering::Relaxed);
+            flow
+        };
+        let outcome = pipeline::run(chunks, threads, || Batch::new(rules.clone()), parse, consume);
         outcome.and_then(|()| self.check_promise(&plan)).map_err(|error| match error.kind {
             ErrorKind::Malformed | ErrorKind::TooLarge => error.at(self.collector.tally.place),
             _ => error,
@@ -101,6 +117,16 @@ impl<'a> Pass<'a> {
         };
         self.first_plan.get_or_insert((format, plan));
         Ok(())
+    }
+
+    /// Whether the limit would be reached if `start` were all of `input`.
+    fn reaches_limit(&self, input: &Input, start: &[u8]) -> bool {
+        let mut options = self.options.clone();
+        options.events.limit = options.events.limit.map(|limit| limit - self.collector.requests);
+        let (mut discard, progress) = (|_: &[Key], _| Ok(()), Progress::default());
+        let collector = Collector::new(&options.events, Columns::default(), &mut discard);
+        let mut trial = Pass::new(&options, &progress, self.parallelism, collector);
+        trial.read(&Input::bytes(input.name(), start)).is_ok() && trial.collector.is_full()
     }
 
     /// Records what was understood, checks that it agrees with earlier inputs, and sets the rules.

@@ -51,14 +51,15 @@ pub(crate) fn run<B: Send>(
 ) -> Result<()> {
     let spare = (0..threads * 12).map(|_| new_batch()).collect();
     let queue = Queue { ready: BTreeMap::new(), spare, reading: false, source_ended: false, stopped: false };
+    let is_live = chunks.is_live();
     let (source, queue) = (Mutex::new((chunks, 0)), Mutex::new(queue));
     let pipeline = Pipeline { parse: &parse, source, queue, changed: Condvar::new() };
     std::thread::scope(|scope| {
-        for _ in 1..threads {
-            // Short of memory or of threads, the work is done without this helper.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, || pipeline.help());
-        }
-        pipeline.lead(consume)
+        // Short of memory or of threads, the work is done with fewer helpers.
+        let start_helper = || std::thread::Builder::new().spawn_scoped(scope, || pipeline.help()).is_ok();
+        let helpers = (1..threads).take_while(|_| start_helper()).count();
+        // Waiting on a quiet pipe would keep the consumer from the batch that ends the job.
+        pipeline.lead(consume, !is_live || helpers == 0)
     })
 }
 
@@ -68,11 +69,11 @@ impl<B> Pipeline<'_, B> {
         queue.unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn lead(&self, mut consume: impl FnMut(&B) -> Result<ControlFlow<()>>) -> Result<()> {
+    fn lead(&self, mut consume: impl FnMut(&B) -> Result<ControlFlow<()>>, may_read: bool) -> Result<()> {
         let _stop = StopOnExit(self);
         let (mut next, mut buffer) = (0, Vec::new());
         loop {
-            let mut queue = self.wait_until(|queue| queue.ready.contains_key(&next) || queue.can_read());
+            let mut queue = self.wait_until(|queue| queue.ready.contains_key(&next) || may_read && queue.can_read());
             // Only a helper's panic stops the leader, and the scope passes that on.
             if queue.stopped {
                 return Ok(());

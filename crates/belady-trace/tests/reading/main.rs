@@ -5,11 +5,15 @@ mod common;
 mod containers;
 mod detection;
 mod key_value;
+mod limits;
 mod llm;
 mod memory;
+mod operations;
 mod properties;
+mod sampling;
 mod tables;
 mod text;
+mod times;
 mod web;
 
 /// At least one for each format, with the requests worked out from the format's description.

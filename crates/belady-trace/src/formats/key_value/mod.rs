@@ -3,6 +3,7 @@
 mod cache2k;
 mod cachelib;
 mod lcs;
+mod memcached;
 mod oracle_general;
 mod redis;
 mod rocksdb;
@@ -10,9 +11,11 @@ mod scarab;
 mod twitter;
 
 use crate::formats::FormatInfo;
+use crate::input::Stream;
 
 pub(super) const FORMATS: &[FormatInfo] = &[
     redis::INFO,
+    memcached::INFO,
     twitter::INFO,
     cachelib::INFO,
     oracle_general::INFO,
@@ -21,3 +24,8 @@ pub(super) const FORMATS: &[FormatInfo] = &[
     cache2k::INFO,
     scarab::INFO,
 ];
+
+/// The records in the order in which they happened, for a format whose lines depend on each other.
+pub(crate) fn in_order(format: &FormatInfo, records: Stream) -> Stream {
+    if format.name == memcached::INFO.name { memcached::in_order(records) } else { records }
+}
