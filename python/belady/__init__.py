@@ -14,14 +14,17 @@ from ._errors import (
     BeladyError,
     LimitError,
     PolicyError,
+    SweepWarning,
     TraceError,
     TraceNotFoundError,
     TraceWarning,
+    WorkerError,
 )
 from ._options import ReadOptions
 from ._policy import Policy
 from ._proof import Schedule, Verdict, schedule, verify
-from ._sweep import Sweep, sweep
+from ._sweep import sweep
+from ._sweep_table import Sweep
 from ._table import Table
 from ._trace import Trace, read
 
@@ -40,12 +43,14 @@ __all__ = [
     "ReadOptions",
     "Schedule",
     "Sweep",
+    "SweepWarning",
     "Table",
     "Trace",
     "TraceError",
     "TraceNotFoundError",
     "TraceWarning",
     "Verdict",
+    "WorkerError",
     "compare",
     "curve",
     "distances",

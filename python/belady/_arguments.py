@@ -3,13 +3,14 @@
 import importlib
 import operator
 import os
+import reprlib
 from collections.abc import Iterable
 from types import ModuleType
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 from ._errors import ArgumentError
 
-Path: TypeAlias = str | os.PathLike[str]
+Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Size: TypeAlias = int | str
 Sizes: TypeAlias = Size | Iterable[Size] | None
 
@@ -18,7 +19,23 @@ def listed(value: Any) -> list[Any]:
     """One value, several, or none, as a list."""
     if value is None:
         return []
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return list(value) if isinstance(value, Iterable) and not _is_one_value(value) else [value]
+
+
+def _is_one_value(value: Any) -> bool:
+    return isinstance(value, str | bytes) or getattr(value, "shape", None) == ()
+
+
+def is_path(value: Any) -> TypeGuard[Path]:
+    return isinstance(value, str | bytes | os.PathLike)
+
+
+def paths_of(paths: Path | Iterable[Path]) -> list[str]:
+    found = listed(paths)
+    for path in found:
+        if not is_path(path) or "\0" in os.fsdecode(path):
+            raise ArgumentError(f"expected a path, not {reprlib.repr(path)}")
+    return list(map(os.fsdecode, found))
 
 
 def size_texts(sizes: Sizes) -> list[str]:
@@ -26,8 +43,8 @@ def size_texts(sizes: Sizes) -> list[str]:
 
 
 def whole(name: str, value: int, least: int = 0, bits: int = 64) -> int:
-    if not least <= operator.index(value) < 1 << bits:
-        raise ArgumentError(f"{name} is {value}; expected a whole number from {least}, below 2^{bits}")
+    if not hasattr(value, "__index__") or not least <= operator.index(value) < 1 << bits:
+        raise ArgumentError(f"{name} is {value!r}; expected a whole number from {least}, below 2^{bits}")
     return operator.index(value)
 
 

@@ -1,20 +1,19 @@
 """OPT at one size, and beside other policies."""
 
 import json
-import os
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _columns, _native
-from ._arguments import Size, listed, thread_count
-from ._errors import ArgumentError
+from ._arguments import Size, is_path, listed, thread_count
+from ._errors import ArgumentError, within_memory
 from ._options import CompareOptions, CountOptions
 from ._policy import Policies, PolicyChoice, bind, check_names
 from ._settings import Spelled, spell
 from ._table import Row, Table, draw_miss_ratios
-from ._trace import Keys, Trace, for_native, source_of
+from ._trace import Keys, Trace, for_native, initial_keys, source_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,14 +74,15 @@ class Comparison(Table):
         draw_miss_ratios(axes, lines, " or ".join(units), marker="o")
 
 
+@within_memory
 def opt_misses(keys: Keys, size: Size, *, initial: Iterable[Hashable] = (), **options: "Unpack[CountOptions]") -> int:
     """The fewest misses that any cache of `size` objects could have. The options are those of `compare`."""
     settings = spell("compare", {**options, "policies": "opt", "sizes": size})
-    initial = listed(initial)
+    initial = initial_keys(initial)
     if (
         not initial
         and settings.keys() <= {"policies", "sizes", "bypass"}
-        and not isinstance(keys, str | os.PathLike | Trace)
+        and not (is_path(keys) or isinstance(keys, Trace))
     ):
         keys = _columns.values(keys)
         if isinstance(keys, np.ndarray):
@@ -112,6 +112,7 @@ def spell_comparison(policies: Policies, baseline: PolicyChoice | None, options:
     return spell("compare", {**options, **names})
 
 
+@within_memory
 def compare(
     keys: Keys,
     *,

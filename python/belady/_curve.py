@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arguments import import_extra, thread_count
+from ._errors import within_memory
 from ._options import CurveOptions
 from ._settings import spell
 from ._table import Row, Table, draw_miss_ratios
@@ -38,6 +39,7 @@ class Curves(Table):
         self._text = text
 
     @property
+    @within_memory
     def rows(self) -> list[Row]:
         self._rows = self._rows or self._rows_at(slice(None))
         return self._rows
@@ -76,6 +78,7 @@ class Curves(Table):
         draw_miss_ratios(axes, lines, self._head["unit"])
 
 
+@within_memory
 def curve(
     keys: Keys,
     *,
@@ -90,11 +93,13 @@ def curve(
     return Curves(json.loads(head), text, dict(columns))
 
 
+@within_memory
 def next_use(keys: Keys) -> NDArray[np.int64]:
     """For each request, the position of the next one for its key, counted from 1, or `NEVER`."""
     return _native.next_use(as_trace(keys)._native)
 
 
+@within_memory
 def distances(keys: Keys, *, policy: Literal["opt", "lru"] = "opt", bypass: bool = False) -> NDArray[np.int64]:
     """For each request, the smallest size at which it hits, or `NEVER`."""
     return _native.distances(as_trace(keys)._native, policy, bypass)

@@ -1,7 +1,13 @@
 """The package's exceptions and warnings."""
 
+import functools
 import inspect
 import warnings
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
 class BeladyError(Exception):
@@ -16,7 +22,8 @@ class TraceError(BeladyError, ValueError):
     """A file cannot be read: it is empty, cut off or malformed."""
 
 
-class TraceNotFoundError(TraceError, FileNotFoundError):
+# With the bases the other way round, Dask cannot unpickle this error, and reports one of its own instead.
+class TraceNotFoundError(FileNotFoundError, TraceError):
     """There is no such file."""
 
 
@@ -25,11 +32,23 @@ class AmbiguousTraceError(TraceError):
 
 
 class LimitError(BeladyError):
-    """The job is past a stated limit."""
+    """The job is past a stated limit, or does not fit in memory."""
 
 
 class PolicyError(BeladyError):
     """A policy cannot run, evicted a key that it may not, or raised the exception that is this one's cause."""
+
+
+class WorkerError(BeladyError):
+    """In a sweep: the trace's worker died, or there was none left."""
+
+
+class OutOfMemoryError(LimitError, MemoryError):
+    """Python itself ran out of memory. It is still a `MemoryError` for those who catch that."""
+
+
+class SweepWarning(UserWarning):
+    """A sweep is waiting for workers, or its saved results need attention."""
 
 
 class TraceWarning(UserWarning):
@@ -42,3 +61,20 @@ def warn(message: str, category: type[Warning] = TraceWarning) -> None:
     while frame and frame.f_globals.get("__package__") == __package__:
         level, frame = level + 1, frame.f_back
     warnings.warn(message, category, stacklevel=level)
+
+
+def within_memory(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Makes running out of memory a `LimitError`, whether Python or the engine notices it."""
+
+    @functools.wraps(function)
+    def guarded(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        try:
+            return function(*arguments, **keywords)
+        except LimitError:
+            raise
+        except MemoryError:
+            # Raised outside this clause, so that the traceback does not keep what filled the memory.
+            pass
+        raise OutOfMemoryError("there is not enough memory; curve streams a file of any length, and sample= thins one")
+
+    return guarded

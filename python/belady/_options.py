@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Literal, TypeAlias, TypedDict
 
 from ._arguments import Size, Sizes
+from ._policy import PolicyChoice
 
 _Column: TypeAlias = int | str
 
@@ -45,7 +46,7 @@ class CacheOptions(_Reading, _Model, total=False):
 
 
 class CountOptions(ReadOptions, _Model, total=False):
-    """The options of `opt_misses` and `sweep`."""
+    """The options of `opt_misses`."""
 
     by: Literal["objects", "bytes"]
     ways: int | None
@@ -53,6 +54,12 @@ class CountOptions(ReadOptions, _Model, total=False):
     seed: int
     repeats: int
     tolerance: float
+
+
+class SweepOptions(CountOptions, total=False):
+    """The options of `sweep`."""
+
+    baseline: PolicyChoice | None
 
 
 class CompareOptions(CountOptions, total=False):

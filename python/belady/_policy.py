@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
-from typing import Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 from . import _native
 from ._errors import ArgumentError
-from ._trace import Trace
+
+if TYPE_CHECKING:
+    from ._trace import Trace
 
 
 class Policy(ABC):
@@ -51,7 +53,7 @@ def check_names(policies: Iterable[PolicyChoice]) -> None:
             raise ArgumentError(f"another policy is named {name!r}; give the class its own name attribute")
 
 
-def bind(policy: PolicyChoice, trace: Trace) -> str | dict[str, Any]:
+def bind(policy: PolicyChoice, trace: "Trace") -> str | dict[str, Any]:
     """A built-in policy's text, or a class with all that it needs to run on this trace."""
     if isinstance(policy, str):
         return policy

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arguments import Path, Size, whole
-from ._errors import ArgumentError
+from ._arguments import Path, Size, is_path, whole
+from ._errors import ArgumentError, within_memory
 from ._options import CacheOptions
 from ._policy import PolicyChoice, bind
 from ._settings import spell
@@ -36,6 +36,7 @@ class Schedule(Table):
         self._trace, self._cache, self._columns = trace, cache, columns
 
     @property
+    @within_memory
     def rows(self) -> list[Row]:
         self._rows = self._rows or self._first_rows(len(self))
         return self._rows
@@ -82,6 +83,7 @@ class Verdict:
         return self.valid
 
 
+@within_memory
 def schedule(
     keys: Keys,
     size: Size,
@@ -96,6 +98,7 @@ def schedule(
     return Schedule(trace, cache, cache.schedule(bind(policy, trace), whole("seed", seed)))
 
 
+@within_memory
 def verify(
     keys: Keys,
     size: Size,
@@ -114,16 +117,18 @@ def verify(
     trace, cache = _one_cache(keys, size, initial, options)
     numbers = dict(trace._numbers) if schedule is not None else {}
     moves: list[tuple[int, int | None, int | None]] | str | None = None
-    if isinstance(schedule, str | os.PathLike):
+    if isinstance(schedule, str | bytes | os.PathLike):
         if not trace._from_files:
             raise ArgumentError("a schedule file has keys as text, so it needs a trace from a file; pass rows instead")
-        moves = os.fspath(schedule)
+        moves = os.fsdecode(schedule)
     elif schedule is not None:
         moves = [_dense(move, numbers, as_text=trace._from_files) for move in schedule]
+    if not (certificate is None or isinstance(certificate, Mapping) or is_path(certificate)):
+        raise ArgumentError(f"a certificate is a dict or a path, not {type(certificate).__name__}")
     if isinstance(certificate, Mapping):
         given: bytes | str | None = json.dumps(dict(certificate), default=lambda value: value.tolist()).encode()
     else:
-        given = None if certificate is None else os.fspath(certificate)
+        given = None if certificate is None else os.fsdecode(certificate)
     names = list(numbers)
     document, text = cache.verify(moves, given, lambda key: _native.display(str(names[key])))
     found = json.loads(document)

@@ -4,13 +4,13 @@ import contextlib
 import functools
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from . import _native
+from . import _native, _times
 from ._arguments import listed, size_texts
 from ._errors import ArgumentError
 
@@ -54,11 +54,22 @@ def _spell_value(setting: Setting, value: Any) -> bool | list[str]:
         return bool(value)
     if setting.name == "sizes":
         return size_texts(value)
-    return [text_of(item) for item in listed(value)]
+    return [str(item) for item in listed(plain(value))]
 
 
-def text_of(value: Any) -> str:
-    return os.fsdecode(value) if isinstance(value, bytes | os.PathLike) else str(value)
+def plain(value: Any) -> Any:
+    """A setting's value in Python's basic types, which JSON can hold."""
+    if _times.is_duration(value):
+        return _times.duration_text(value)
+    if isinstance(value, bytes | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, np.floating):
+        return float(str(value))  # A float32 of 0.1 means 0.1, not the double that is nearest to its bits.
+    if isinstance(value, np.generic | np.ndarray):
+        return plain(value.tolist())
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+        return [plain(item) for item in value]
+    return value if value is None or isinstance(value, str | int | float | type) else str(value)
 
 
 @contextlib.contextmanager

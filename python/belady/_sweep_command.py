@@ -5,18 +5,17 @@ import contextlib
 import csv
 import io
 import json
-import os
 import sys
 import warnings
-from pathlib import Path
 from typing import Any
 
 from . import _native
 from ._arguments import import_extra
-from ._errors import ArgumentError, BeladyError, TraceWarning
+from ._errors import BeladyError, SweepWarning, TraceWarning
 from ._settings import Setting, naming_flags, settings_of
-from ._store import VERSION, write_atomically
-from ._sweep import Sweep, sweep
+from ._store import VERSION
+from ._sweep import sweep
+from ._sweep_table import Sweep
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -36,8 +35,15 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("paths", nargs="+", metavar="TRACE", help="one file for each trace")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://host:8786")
     parser.add_argument("--results", metavar="DIR", help="save finished traces here, and skip them next time")
+    parser.add_argument("--rerun-outdated", action="store_true", help="rerun results that another version saved")
+    parser.add_argument(
+        "--worker-timeout",
+        type=float,
+        metavar="SECONDS",
+        help="give up when the cluster has lost all its workers for this long (default: 60)",
+    )
     parser.add_argument("--output", choices=["table", "csv", "json"], default="table", help="the form of the result")
-    parser.add_argument("-o", "--out", type=Path, metavar="FILE", help="write to this file, whole or not at all")
+    parser.add_argument("-o", "--out", default="-", metavar="FILE", help="write to this file, whole or not at all")
     groups: dict[str, argparse._ArgumentGroup] = {}
     for setting in settings_of("compare").values():
         if setting.name == "initial":  # Keys belong to one trace.
@@ -73,7 +79,12 @@ def _comma_list(text: str) -> list[str]:
 
 def _render(found: Sweep, form: str) -> str:
     if form == "json":
-        fields = {"summary": found.summary.rows, "failures": found.failures, "comparisons": found.comparisons}
+        fields: dict[str, Any] = {
+            "summary": found.summary.rows,
+            "failures": found.failures,
+            "comparisons": found.comparisons,
+        }
+        fields["failure_types"] = {path: type(error).__name__ for path, error in found.errors.items()}
         return json.dumps({"version": VERSION, **fields}, indent=2) + "\n"
     if form == "table":
         return f"{found!r}\n"
@@ -89,30 +100,21 @@ def _say(kind: str, message: str) -> None:
     print(f"{kind}:", "\n".join(map(_native.display, message.split("\n"))), file=sys.stderr)
 
 
-def _check_destination(out: Path, traces: list[str]) -> None:
-    if out.is_dir() or not out.parent.is_dir():
-        raise ArgumentError(f"{out}: cannot be written; name a file in a folder that exists")
-    if os.path.realpath(out) in map(os.path.realpath, traces):
-        raise ArgumentError(f"{out}: is also an input, and would be lost; write to another file")
+def _show_warning(message: Warning | str, *_: object) -> None:
+    _say("warning", str(message))
 
 
 def _sweep_and_write(settings: dict[str, Any]) -> Sweep:
-    form, out, scheduler = settings.pop("output"), settings.pop("out", None), settings.pop("scheduler", None)
-    if out:
-        _check_destination(out, settings["paths"])
+    form, out, scheduler = settings.pop("output"), settings.pop("out"), settings.pop("scheduler", None)
+    _native.check_output(out, settings["paths"] + ([settings["model"]] if "model" in settings else []))
     cluster = import_extra("distributed", "dask").Client(scheduler) if scheduler else contextlib.nullcontext()
-    # Each trace's warnings are shown at the end, under its name.
-    warnings.simplefilter("ignore", TraceWarning)
-    with cluster as client:
+    with cluster as client, warnings.catch_warnings():
+        # Each trace's warnings are shown at the end, under its name.
+        warnings.simplefilter("ignore", TraceWarning)
+        warnings.simplefilter("always", SweepWarning)
+        warnings.showwarning = _show_warning  # type: ignore[assignment]
         found = sweep(executor=client, **settings)
-    if out and (out.is_file() or not out.exists()):
-        write_atomically(out.resolve(), _render(found, form))
-    else:
-        with (
-            contextlib.suppress(BrokenPipeError),
-            open(out or os.dup(sys.stdout.fileno()), "w", encoding="utf-8") as sink,
-        ):
-            sink.write(_render(found, form))
+    _native.write_output(out, _render(found, form).encode(errors="backslashreplace"))
     return found
 
 

@@ -2,16 +2,16 @@
 
 import json
 import os
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _columns, _native
-from ._arguments import Path, listed, thread_count
-from ._errors import ArgumentError
+from . import _columns, _native, _times
+from ._arguments import Path, is_path, listed, paths_of, thread_count
+from ._errors import ArgumentError, within_memory
 from ._options import ReadOptions
 from ._settings import Spelled, settings_of, spell
 
@@ -44,6 +44,7 @@ class Trace:
         return dict(json.loads(self._native.reading()))
 
     @cached_property
+    @within_memory
     def keys(self) -> list[Hashable]:
         """The different keys, in the order of their first request. Those from a file are text."""
         return list(self._list_keys())
@@ -73,12 +74,15 @@ class Files(NamedTuple):
 
     @classmethod
     def of(cls, paths: Path | Iterable[Path], initial: Iterable[Hashable]) -> "Files":
-        return cls([os.fspath(path) for path in listed(paths)], [str(key) for key in listed(initial)])
+        return cls(
+            paths_of(paths), [os.fsdecode(key) if isinstance(key, bytes) else str(key) for key in initial_keys(initial)]
+        )
 
 
 Source: TypeAlias = Trace | Files
 
 
+@within_memory
 def read(
     paths: Path | Iterable[Path],
     *,
@@ -88,6 +92,16 @@ def read(
 ) -> Trace:
     """Reads one trace from one or more files. Format and compression are recognised from the content."""
     return Trace(_native.read(Files.of(paths, initial), spell("read", options), thread_count(threads)))
+
+
+def initial_keys(initial: Any) -> list[Any]:
+    """One key, or any collection or column of keys, as a list."""
+    if isinstance(initial, Mapping | set | frozenset) or not hasattr(initial, "__len__") or is_path(initial):
+        keys = listed(initial)
+    else:
+        keys = _columns.as_list(_columns.values(initial, "initial keys"))
+    # Iterating over an Arrow array gives wrappers, which equal no key.
+    return [key.as_py() if hasattr(key, "as_py") else key for key in keys]
 
 
 def for_native(source: Source) -> _native.Trace | Files:
@@ -108,10 +122,12 @@ def source_of(
     needs_blocks: bool = False,
 ) -> Source:
     """A string is a path, never a sequence of characters."""
-    initial = listed(initial)
-    if isinstance(keys, str | os.PathLike | Trace) and object_sizes is not None:
+    initial = initial_keys(initial)
+    if isinstance(keys, bytes) and (b"\0" in keys or not os.path.exists(keys)):
+        raise ArgumentError("bytes are taken as a path, and there is no such file; list() makes each byte a key")
+    if (is_path(keys) or isinstance(keys, Trace)) and object_sizes is not None:
         raise ArgumentError("object_sizes goes with keys in memory; size_column names the sizes in a file")
-    if isinstance(keys, str | os.PathLike):
+    if is_path(keys):
         return Files.of(keys, initial)
     if for_reading := [name for name in settings if name in settings_of("read")]:
         raise ArgumentError(f"unexpected {', '.join(for_reading)}: reading options only go with a path")
@@ -134,5 +150,19 @@ def _number(keys: Iterable[Any], initial: list[Any]) -> tuple[_native.Trace, Cal
             native, words = _native.from_integers(keys.view(np.uint64), np.array(initial, dtype).view(np.uint64))
             return native, words.view(dtype).tolist
         keys = keys.tolist()
+    if any(map(_is_time, initial)):
+        keys = list(keys)
+        own_form = {_instant(key): key for key in keys if _is_time(key)}
+        initial = [own_form.get(_instant(key), key) if _is_time(key) else key for key in initial]
     native, objects = _native.from_objects(keys, initial)
+    _columns.check_keys(objects)
     return native, objects.copy
+
+
+def _is_time(key: Any) -> bool:
+    return (_times.is_moment(key) or _times.is_duration(key)) and bool(key == key)
+
+
+def _instant(key: Any) -> tuple[bool, int]:
+    """Each library has its own types for times, which do not always compare equal to the others'."""
+    return _times.is_moment(key), _times.nanoseconds(key)

@@ -10,9 +10,11 @@ mod settings;
 mod trace;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use belady_report::table::{self, Align};
 use belady_trace::internal::escape;
+use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 
 /// The columns of the text that a result shows as its `repr`.
@@ -24,6 +26,18 @@ type Column<'py> = Bound<'py, numpy::PyArray1<i64>>;
 #[pyfunction]
 fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     py.detach(|| belady_cli::run(arguments))
+}
+
+/// Fails if [`write_output`] could not write to `path`, or would replace one of the `inputs`.
+#[pyfunction]
+fn check_output(path: PathBuf, inputs: Vec<PathBuf>) -> PyResult<()> {
+    belady_cli::check_output(&path, &inputs).map_err(|error| PyOSError::new_err(format!("{error:#}")))
+}
+
+/// Writes as the command's `-o` does. `-` is standard output.
+#[pyfunction]
+fn write_output(py: Python<'_>, path: PathBuf, content: &[u8]) -> PyResult<()> {
+    py.detach(|| belady_cli::write_output(&path, content)).map_err(|error| PyOSError::new_err(format!("{error:#}")))
 }
 
 /// The text with no character that could steer a terminal.
@@ -69,5 +83,5 @@ mod _native {
     #[pymodule_export]
     use super::trace::{Trace, from_integers, from_objects, read};
     #[pymodule_export]
-    use super::{csv_cell, display, run_command, text_table};
+    use super::{check_output, csv_cell, display, run_command, text_table, write_output};
 }

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 
@@ -15,3 +16,11 @@ def command(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def traces(tmp_path):
+    paths = [str(tmp_path / f"trace{seed}") for seed in range(6)]
+    for seed, path in enumerate(paths):
+        np.savetxt(path, np.random.default_rng(seed).zipf(1.3, 2000) % 9999, "%d")
+    return paths

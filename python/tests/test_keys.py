@@ -1,5 +1,6 @@
 """Every kind of input gives the same trace."""
 
+import datetime
 import tracemalloc
 
 import belady
@@ -63,21 +64,125 @@ def test_integers_never_become_python_objects(wrap):
     assert peak < 12 * 500_000
 
 
+NAN, DAY = float("nan"), "2024-01-01"
+MISSING = {
+    "pandas": pd.Series([1, None]),
+    "pandas objects": pd.Series(["a", None], dtype=object),
+    "pandas times": pd.Series(pd.to_datetime([DAY, None])),
+    "pandas categories": pd.Series(["a", None], dtype="category"),
+    "pandas arrow NaN": pd.Series(pd.arrays.ArrowExtensionArray(pa.array([1.0, NAN]))),
+    "polars": pl.Series(["a", None]),
+    "polars NaN": pl.Series([1.0, NAN]),
+    "arrow": pa.array([1, None]),
+    "arrow dictionary": pa.array([1, None]).dictionary_encode(null_encoding="encode"),
+    "arrow dictionary NaN": pa.array([1.0, NAN]).dictionary_encode(),
+    "floats": np.array([1.0, NAN]),
+    "byte-swapped": np.array([1.0, NAN], ">f8"),
+    "complex": np.array([1, complex(NAN, 0)]),
+    "objects None": np.array(["a", None], object),
+    "objects NaN": np.array(["a", NAN], object),
+    "text": np.array(["a", None], np.dtypes.StringDType(na_object=None)),
+    "days": np.array([DAY, "NaT"], "M8[D]"),
+    "nanoseconds": np.array([DAY, "NaT"], "M8[ns]"),
+    "durations": np.array([1, "NaT"], "m8[s]"),
+    "masked": np.ma.masked_array([1, 2], [0, 1]),
+    "list NaN": [1.0, NAN],
+    "list NaT": [pd.NaT],
+    "list NA": ["a", pd.NA],
+    "tuples": [("a", NAN)],
+    "frame": pd.DataFrame({"a": [1, 2], "b": ["x", None]}),
+    "multi-index": pd.MultiIndex.from_tuples([("a", 1), ("a", None)]),
+    "struct": pa.array([{"a": 1, "b": 2}, None]),
+    "struct field": pl.Series([{"a": 1, "b": None}]),
+}
+
+
+@pytest.mark.parametrize("name", MISSING)
+def test_missing_values_are_refused(name):
+    for job in (lambda keys: belady.opt_misses(keys, 1), belady.curve):
+        with pytest.raises(belady.ArgumentError, match="missing values"):
+            job(MISSING[name])
+
+
 @pytest.mark.parametrize(
-    "column",
+    "keys",
     [
-        pd.Series([1, None]),
-        pl.Series(["a", None]),
-        pa.array([1, None]),
-        np.array([1.0, np.nan]),
-        np.ma.masked_array([1, 2], [0, 1]),
-        np.zeros((2, 2), int),
-        pd.DataFrame({"key": [1]}),
+        *({"key": [1, 2]}, {1, 2}, b"no such file", bytearray(b"ab"), 7, None, object()),
+        *([[1], [2]], [{"a": 1}], np.zeros((2, 2), int), np.array(5), pa.array([[1]])),
+        *(pd.DataFrame(), pl.LazyFrame({"key": [1]})),
     ],
+    ids=lambda keys: type(keys).__name__,
 )
-def test_missing_values_and_whole_tables_are_refused(column):
-    with pytest.raises(belady.ArgumentError, match=r"missing values|one column"):
-        belady.opt_misses(column, 1)
+def test_what_is_no_sequence_of_keys_is_refused(keys):
+    for job in (lambda keys: belady.opt_misses(keys, 1), belady.compare, belady.next_use):
+        with pytest.raises(belady.ArgumentError):
+            job(keys)
+
+
+def test_bytes_are_a_path(tmp_path):
+    path = tmp_path / "trace"
+    path.write_text("\n".join(WORDS))
+    assert belady.opt_misses(bytes(path), 3) == belady.opt_misses(belady.read(bytes(path)), 3) == 7
+    assert belady.sweep(bytes(path), "opt", 3).rows[0]["misses"] == 7
+
+
+# Neither column alone tells the five keys apart.
+PAIRS = {"low": [number % 2 for number in NUMBERS], "high": [f"h{number // 2}" for number in NUMBERS]}
+COMPOUND = {
+    "pandas frame": pd.DataFrame(PAIRS),
+    "multi-index": pd.MultiIndex.from_frame(pd.DataFrame(PAIRS)),
+    "numpy records": pd.DataFrame(PAIRS).to_records(index=False),
+    "polars frame": pl.DataFrame(PAIRS),
+    "polars struct": pl.DataFrame(PAIRS).to_struct(),
+    "arrow table": pa.table(PAIRS),
+    "arrow batch": pa.record_batch(PAIRS),
+    "arrow struct": pa.table(PAIRS).to_struct_array(),
+    "pandas struct": pa.table({"key": pa.table(PAIRS).to_struct_array()}).to_pandas(types_mapper=pd.ArrowDtype)["key"],
+}
+
+
+@pytest.mark.parametrize("name", COMPOUND)
+def test_several_columns_are_a_compound_key(name):
+    table = COMPOUND[name]
+    assert [belady.opt_misses(table, size) for size in (3, 4)] == [7, 6]
+    assert belady.schedule(table, 3).rows[0]["load"] == (1, "h0")
+    assert belady.opt_misses(table, 5, initial=[(1, "h0")]) == 4
+    assert belady.opt_misses(table, 5, initial=table[:2]) == 3
+
+
+FINE_TIMES = {
+    "numpy": np.array(NUMBERS, "M8[ns]"),
+    "pandas": pd.Series(np.array(NUMBERS, "M8[ns]")),
+    "polars": pl.Series(NUMBERS).cast(pl.Datetime("ns", "UTC")),
+    "polars durations": pl.Series(NUMBERS).cast(pl.Duration("ns")),
+    "polars times of day": pl.Series(NUMBERS).cast(pl.Time),
+    "polars struct": pl.DataFrame({"at": pl.Series(NUMBERS).cast(pl.Datetime("ns")), "host": "a"}).to_struct(),
+    "arrow": pa.array(NUMBERS, pa.timestamp("ns")),
+    "arrow times of day": pa.array(NUMBERS, pa.time64("ns")),
+    "arrow dictionary": pa.array(NUMBERS, pa.time64("ns")).dictionary_encode(),
+    "pandas arrow": pd.Series(pd.arrays.ArrowExtensionArray(pa.array(NUMBERS, pa.time64("ns")))),
+}
+
+
+@pytest.mark.parametrize("name", FINE_TIMES)
+def test_times_a_nanosecond_apart_are_different_keys(name):
+    column = FINE_TIMES[name]
+    assert [belady.opt_misses(column, size) for size in (3, 5)] == [7, 5]
+    assert belady.opt_misses(column, 5, initial=column[:2]) == 3
+
+
+def test_a_time_is_the_same_initial_key_in_every_librarys_form():
+    moments = pl.Series([0, 1, 1000]).cast(pl.Datetime("ns"))
+    initial = [datetime.datetime(1970, 1, 1), pd.Timestamp(1), np.datetime64(1, "us")]
+    assert belady.opt_misses(moments, 3, initial=initial) == 0
+
+
+@pytest.mark.parametrize("wrap", [pa.array, pl.Series, pd.Series, np.array, set, lambda keys: list(pa.array(keys))])
+def test_initial_keys_can_be_any_column(wrap, tmp_path):
+    (tmp_path / "trace").write_text("\n".join(WORDS))
+    assert belady.opt_misses(np.array(NUMBERS), 5, initial=wrap([1, 2])) == 3
+    assert belady.opt_misses(WORDS, 5, initial=wrap(["k1", "k2"])) == 3
+    assert belady.opt_misses(tmp_path / "trace", 5, initial=wrap(["k1", "k2"])) == 3
 
 
 def test_files_are_read_with_the_command_lines_options(tmp_path):
@@ -101,7 +206,9 @@ def test_files_are_read_with_the_command_lines_options(tmp_path):
         (f"key,size\na,{2**63}\n", {"sizes": "1B"}, belady.LimitError),
     ],
 )
-def test_errors_are_specific_and_differ_from_the_commands_only_in_how_they_name_settings(tmp_path, command, content, arguments, error):
+def test_errors_are_specific_and_differ_from_the_commands_only_in_how_they_name_settings(
+    tmp_path, command, content, arguments, error
+):
     path = tmp_path / "trace"
     if content:
         path.write_text(content)

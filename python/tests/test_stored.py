@@ -41,7 +41,8 @@ def test_a_stored_schedule_and_certificate_still_prove_the_optimum():
 @pytest.mark.parametrize("name", ["defaults", "options", pytest.param("class", marks=needs_same_bytecode)])
 def test_a_stored_sweep_is_reused(folder, name):
     stored, call = saved_results(folder), SWEEPS["CALLS"][name]
-    found = belady.sweep(results=folder, **call)
+    with pytest.warns(belady.SweepWarning, match=r"from belady 0\.1\.0.*rerun_outdated=True"):
+        found = belady.sweep(results=folder, **call)
     assert found.reused == call["paths"]
     assert found.comparisons[call["paths"][0]] in stored
     assert found.summary.rows
@@ -51,3 +52,19 @@ def test_a_stored_sweep_is_reused(folder, name):
 def test_the_command_reuses_a_stored_sweep(folder, command):
     done = command("sweep", SWEEPS["TRACES"][1], *SWEEPS["FLAGS"].split(), "--results", folder)
     assert "1 compared (1 from saved results)" in done.stdout
+    assert "--rerun-outdated" in done.stderr
+
+
+@needs_linux
+@pytest.mark.filterwarnings("error")
+def test_a_stored_sweep_can_be_run_again_and_is_then_current(folder):
+    call = SWEEPS["CALLS"]["class"]
+    assert belady.sweep(results=folder, rerun_outdated=True, **call).reused == []
+    assert belady.sweep(results=folder, rerun_outdated=True, **call).reused == call["paths"]
+
+
+@needs_linux
+def test_a_stored_result_is_not_reused_for_a_class_that_it_may_not_belong_to(folder):
+    call = SWEEPS["CALLS"]["closure"] | {"policies": SWEEPS["evicting_at"](-1)}
+    found = belady.sweep(results=folder, **call)
+    assert (found.reused, found.comparisons) == ([], belady.sweep(**call).comparisons)

@@ -7,23 +7,16 @@ import multiprocessing
 import os
 import signal
 import statistics
+import subprocess
+import sys
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import belady
-import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
 SETTINGS = {"policies": ["lru", "arc", "random"], "sizes": [10, "20%"]}
-
-
-@pytest.fixture
-def traces(tmp_path):
-    paths = [str(tmp_path / f"trace{seed}") for seed in range(6)]
-    for seed, path in enumerate(paths):
-        np.savetxt(path, np.random.default_rng(seed).zipf(1.3, 2000) % 9999, "%d")
-    return paths
 
 
 @pytest.fixture
@@ -111,6 +104,7 @@ def test_a_rerun_does_only_what_changed_or_was_damaged(traces, tmp_path):
     assert [compared(policies=last_in(evict)) for evict in edits] == [traces, [], traces]
 
 
+@pytest.mark.filterwarnings("ignore::belady.SweepWarning")
 def test_a_dask_sweep_equals_the_local_one_also_when_a_worker_is_killed_part_way(traces, tmp_path, cluster):
     marker = str(tmp_path / "killed")
 
@@ -149,3 +143,11 @@ def test_the_command_takes_a_scheduler_address_and_reports_failures(traces, tmp_
     assert "missing: no such file" in again.stderr
     command("sweep", *traces, *flags, "--output", "csv", "-o", "rows.csv")
     assert len(list(csv.DictReader((tmp_path / "rows.csv").read_text().splitlines()))) == 6 * 2 * 4
+
+
+def test_the_commands_output_is_added_to_a_redirected_file_and_never_replaces_an_input(traces, tmp_path, command):
+    script = '(echo before; "$0" -m belady sweep "$1" --output csv -o /dev/stdout; echo after) >> log'
+    subprocess.run(["sh", "-c", script, sys.executable, traces[0]], cwd=tmp_path, check=True)
+    rows = command("sweep", traces[0], "--output", "csv").stdout
+    assert (tmp_path / "log").read_text() == f"before\n{rows}after\n"
+    assert "also an input" in command("sweep", *traces, "-o", traces[2], code=2).stderr
