@@ -30,6 +30,9 @@ impl Context {
 
     /// Words the warnings of a reading that has just been made, and passes them on.
     pub fn report(&self, reading: &mut Reading) {
+        for doubt in &mut reading.doubts {
+            *doubt = self.dialect.word(doubt);
+        }
         for warning in std::mem::take(&mut reading.warnings) {
             self.warn(reading, &warning);
         }

@@ -41,11 +41,16 @@ impl Dialect {
             (Self::Python, Some("false")) if *is_switch => format!("{name}=False"),
             (Self::Python, _) if name == "no_header" => "header=False".into(),
             (Self::Python, _) if *is_switch => format!("{name}=True"),
-            (Self::Python, Some(value)) if value.parse::<f64>().is_ok() => format!("{name}={value}"),
+            (Self::Python, Some(value)) if is_bare(value) => format!("{name}={value}"),
             (Self::Python, Some(value)) => format!("{name}=\"{value}\""),
             (Self::Python, None) => format!("{name}="),
         })
     }
+}
+
+/// Whether Python writes a value without quotes: a number, or a capital letter that stands for one.
+fn is_bare(value: &str) -> bool {
+    value.parse::<f64>().is_ok() || matches!(value.as_bytes(), [letter] if letter.is_ascii_uppercase())
 }
 
 /// The length of the text up to and including the mark that closes its first character; 1 if nothing does.

@@ -15,15 +15,20 @@
 
 pub mod compare;
 mod context;
+pub mod convert;
 pub mod curve;
 mod dialect;
 mod error;
 mod one_cache;
 pub mod settings;
+mod setup;
 mod source;
+mod system;
 
 pub use context::Context;
 pub use dialect::Dialect;
 pub use error::{Error, Result};
 pub use one_cache::{OneCache, Verified, VerifyInput};
+pub use setup::{Requirements, Times};
 pub use source::{Held, Source, read};
+pub use system::Preset;

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+use belady::internal::is_named;
 use belady::policy::PolicySpec;
 use belady::proof::{self, Certificate, Exchange, Exchanges, Explanation, Judgement, Move, Rules, Schedule};
 use belady::{Capacity, Unit};
 use belady_trace::{Input, read_schedule};
 
 use crate::error::invalid;
-use crate::settings::{OneCacheSettings, WindowSettings};
-use crate::{Context, Held, Result, Source};
+use crate::settings::{OneCacheSettings, System, WindowSettings};
+use crate::setup::Setup;
+use crate::{Context, Held, Requirements, Result, Source};
 
 /// The requests that `explain` shows when the window's end is not given.
 const DEFAULT_WINDOW: u64 = 100;
@@ -53,10 +55,14 @@ pub struct Verified {
 impl OneCacheSettings {
     /// The policies in a comma list, in order, where `opt` is one of them.
     pub fn policies(&self, list: &str) -> Result<Vec<PolicySpec>> {
-        let mut policies = PolicySpec::parse_list(list)?;
-        let mut names = list.split(',').filter(|item| !item.contains('=') || item.contains(':'));
-        if let Some(at) = names.position(|name| name.trim().eq_ignore_ascii_case("opt")) {
-            policies.insert(at.min(policies.len()), PolicySpec::opt(self.model.bypass));
+        // A bare `name=value` is a parameter of the policy before it, so the list is only cut at `opt`.
+        let items: Vec<&str> = list.split(',').collect();
+        let mut policies = Vec::new();
+        for (at, others) in items.split(|item| item.trim().eq_ignore_ascii_case("opt")).enumerate() {
+            policies.extend((at == 1).then(|| PolicySpec::opt(self.model.bypass)));
+            if !others.is_empty() {
+                policies.extend(PolicySpec::parse_list(&others.join(","))?);
+            }
         }
         Ok(policies)
     }
@@ -69,27 +75,66 @@ impl OneCacheSettings {
     }
 }
 
+fn setup<'a>(settings: &'a OneCacheSettings, policies: &[PolicySpec]) -> Result<Setup<'a>> {
+    if settings.size.unit() == Some(Unit::Bytes) {
+        return Err(invalid("this job takes a size in objects; compare takes bytes"));
+    }
+    if settings.model.system == Some(System::Vllm) {
+        return Err(invalid(
+            "a prefix cache has no schedule of single keys; `system=vllm` goes with compare and curve",
+        ));
+    }
+    Ok(Setup::new(&settings.model, &settings.reading, None).running(policies))
+}
+
 impl OneCache {
-    /// Reads the trace, and settles the size.
-    pub fn load(source: &Source, settings: &OneCacheSettings, context: &Context) -> Result<Self> {
-        if settings.size.unit() == Some(Unit::Bytes) {
-            return Err(invalid("this job takes a size in objects; compare takes bytes"));
-        }
-        let held = source.hold(&settings.reading, context, |reader| settings.initial.apply(reader))?;
+    /// Refuses bad settings before any trace is read, and says what they and these policies need of one.
+    pub fn check(settings: &OneCacheSettings, policies: &[PolicySpec]) -> Result<Requirements> {
+        Ok(setup(settings, policies)?.requirements)
+    }
+
+    /// Reads the trace as these policies need it, and settles the size.
+    pub fn load(
+        source: &Source,
+        settings: &OneCacheSettings,
+        policies: &[PolicySpec],
+        context: &Context,
+    ) -> Result<Self> {
+        let setup = setup(settings, policies)?;
+        let mut held =
+            source.hold(&settings.reading, context, |reader| setup.adjust(settings.initial.apply(reader)))?;
+        setup.prepare(&mut held, source.is_held(), 0, context)?;
+        setup.warn_of_what_is_left_out(&mut held.reading, Some(&held.trace), context);
         if held.trace.sampling().is_some() {
             return Err(invalid("a sampled trace gives estimates, which only compare and curve report"));
         }
         let size = settings.size.resolve(Capacity::objects(held.trace.distinct() as u64)).size;
-        let rules = Rules::new(size).model(settings.model.model()).progress(&context.progress);
+        let rules = Rules::new(size).model(setup.model).progress(&context.progress);
         Ok(Self { held, size, bypass: settings.model.bypass, rules })
     }
 
-    /// Each policy's decisions in the window.
-    pub fn explain(&self, policies: &[PolicySpec], window: &WindowSettings, seed: u64) -> Result<Vec<Explanation>> {
+    /// Each policy's decisions in the window. One that only came with `all` and cannot run is left out with a warning.
+    pub fn explain(
+        &mut self,
+        policies: &[PolicySpec],
+        window: &WindowSettings,
+        seed: u64,
+        context: &Context,
+    ) -> Result<Vec<Explanation>> {
         let (trace, rules) = (&self.held.trace, self.rules.clone().seed(seed));
         let from = window.from.unwrap_or(1);
-        let to = window.to.unwrap_or(from.saturating_add(DEFAULT_WINDOW - 1)).min(trace.len() as u64);
-        policies.iter().map(|policy| Ok(proof::explain(trace, policy, from..=to, &rules)?)).collect()
+        let to = window.to.unwrap_or(from.saturating_add(DEFAULT_WINDOW - 1)).min(proof::positions(trace, &rules)?);
+        let mut explanations = Vec::new();
+        for policy in policies {
+            match proof::explain(trace, policy, from..=to, &rules) {
+                Ok(explanation) => explanations.push(explanation),
+                Err(error @ belady::Error::CannotRun { .. }) if !is_named(policy) => {
+                    context.warn(&mut self.held.reading, &error.to_string());
+                }
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(explanations)
     }
 
     /// A policy's loads and evictions, computed as they are asked for.

@@ -56,9 +56,15 @@ impl Held {
         Self { trace, reading, names: Arc::default() }
     }
 
-    pub(crate) fn reported(mut loaded: Loaded, context: &Context) -> Self {
+    pub(crate) fn reported(mut loaded: Loaded, context: &Context) -> Result<Self> {
         context.report(&mut loaded.reading);
-        Self { trace: loaded.trace, reading: loaded.reading, names: Arc::new(loaded.names) }
+        let mut trace = loaded.trace;
+        // Times that were only wanted if known serve as a clock where all are there and in a known unit.
+        let in_seconds = trace.times().is_none() && loaded.reading.time_span.is_some_and(|span| span.seconds);
+        if let Some(seconds) = loaded.times.filter(|times| in_seconds && times.iter().all(|time| time.is_finite())) {
+            trace = trace.with_times(seconds.iter().map(|time| (time * 1e9) as i64).collect())?;
+        }
+        Ok(Self { trace, reading: loaded.reading, names: Arc::new(loaded.names) })
     }
 }
 
@@ -83,7 +89,7 @@ impl Source {
     ) -> Result<Held> {
         match self {
             Self::Held(held) => Ok(Held::clone(held)),
-            _ => Ok(Held::reported(adjust(self.reader(settings, context)).load()?, context)),
+            _ => Held::reported(adjust(self.reader(settings, context)).load()?, context),
         }
     }
 

@@ -33,9 +33,12 @@ function drawGrid(section, policy, now) {
     ...policy.slots.map((slot, at) => row(`Slot ${slot}`, false, (step) => slotCell(step, slot, at))),
     row("Outcome", false, (step) => ({ children: [step.outcome], className: step.outcome })),
     row("Evicted", false, (step) => ({ children: [step.evicted.join(" ")] })),
+    ...[["Expired", "expired"], ["Deleted", "deleted"]]
+      .filter(([, field]) => policy.steps.some((step) => step[field]))
+      .map(([label, field]) => row(label, false, (step) => ({ children: [(step[field] ?? []).join(" ")] }))),
   );
   const { key, outcome, reason } = policy.steps[now];
-  section.querySelector(".reason").textContent = reason ?? (outcome === "hit" ? `${key} is in the cache.` : `${key} takes a free slot.`);
+  section.querySelector(".reason").textContent = reason ?? `${key} ${{ hit: "is in the cache", store: "is stored" }[outcome] ?? "takes a free slot"}.`;
 }
 
 function show(step) {

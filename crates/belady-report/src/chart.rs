@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use crate::compare::distinct;
 use crate::numbers::size;
+use crate::rows::range_labels;
 
 /// A thinned curve is off by less than one part in this many of its height, and steps no further along the axis.
 const DETAIL: f64 = 500.0;
@@ -86,11 +87,13 @@ impl Chart {
         } else {
             chart.focus = [(least / 4).max(chart.focus[0]), most.saturating_mul(5).min(chart.focus[1])];
         }
-        if unit == Unit::Bytes {
-            let bounds =
-                |size| sources().find_map(|source| source.bounds_at(Capacity::bytes(size))).map(|bounds| bounds.misses);
-            chart.add("optimum ≥", false, |size| Some(bounds(size)?.lower));
-            chart.add("optimum ≤", false, |size| Some(bounds(size)?.upper));
+        if comparison.bounds.iter().any(|bounds| bounds.unit == unit) {
+            let bounds = |size| {
+                sources().find_map(|source| source.bounds_at(Capacity::new(size, unit))).map(|bounds| bounds.misses)
+            };
+            let [lower, upper] = range_labels(comparison.sample.is_some());
+            chart.add(lower, false, |size| Some(bounds(size)?.lower));
+            chart.add(upper, false, |size| Some(bounds(size)?.upper));
         }
         let simulated = comparison.results.iter().filter(|row| row.unit == unit).map(|row| row.label.as_str());
         let named = || curves.into_iter().flat_map(Curves::named);
@@ -131,8 +134,9 @@ impl Chart {
 
     fn add(&mut self, name: &str, continuous: bool, misses: impl Fn(u64) -> Option<u64>) {
         let kind = match name {
-            "opt" | "optimum ≥" => Kind::Floor,
-            "optimum ≤" => Kind::Ceiling,
+            "opt" => Kind::Floor,
+            _ if [false, true].map(range_labels).iter().any(|[lower, _]| *lower == name) => Kind::Floor,
+            _ if [false, true].map(range_labels).iter().any(|[_, upper]| *upper == name) => Kind::Ceiling,
             _ => Kind::Policy,
         };
         let style = self.series.iter().filter(|series| series.kind == Kind::Policy).count();

@@ -3,14 +3,15 @@
 use std::io::{self, Write};
 
 use belady::bounds::Bounds;
-use belady::compare::{Comparison, Row};
+use belady::compare::{Comparison, RowKind};
 use belady::{Capacity, Unit};
 use belady_job::compare::Compared;
 use belady_trace::internal::escape::{display, to_cell};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::numbers::{bytes, count, percent, size, size_in_words};
+use crate::numbers::{count, size, size_in_words};
+use crate::rows::Shape;
 use crate::summary;
 use crate::table::{self, Align};
 
@@ -19,9 +20,13 @@ pub(crate) fn facts(compared: &Compared) -> Vec<(&'static str, String)> {
     let Compared { comparison, reading, dialect, .. } = compared;
     let trace = &comparison.trace;
     let mut facts = crate::reading::facts(reading, *dialect);
+    facts.extend(compared.system.map(|system| ("System", system.name.into())));
+    facts.extend(crate::cache::levels(&comparison.levels));
+    facts.extend(crate::cache::lifetimes(comparison.lifetimes));
     facts.extend(crate::reading::counts(trace, comparison.warmup, comparison.sample));
+    facts.extend(crate::reading::recorded(reading));
     facts.extend(comparison.ways.map(|ways| ("Sets", format!("{}-way set-associative", count(ways)))));
-    if comparison.results.iter().any(|row| row.unit == Unit::Objects) {
+    if comparison.results.iter().any(|row| row.kind == RowKind::Optimum) {
         facts.push(crate::reading::opt_rule(comparison.bypass));
     }
     facts
@@ -49,72 +54,44 @@ pub fn table(compared: &Compared, width: usize) -> String {
 pub fn json(compared: &Compared) -> Value {
     let comparison = &compared.comparison;
     let mut document = crate::json::document(&compared.reading, comparison);
+    if let Some(ratio) = crate::reading::recorded_miss_ratio(&compared.reading) {
+        document["trace"]["recorded"]["miss_ratio"] = ratio.into();
+    }
     for (at, summary) in comparison.summary.iter().enumerate() {
         document["summary"][at]["sentences"] = summary::sentences(compared, summary).into();
+        if let Some((_, setting)) = summary::best_available(compared, summary) {
+            document["summary"][at]["setting"] = setting.into();
+        }
     }
     document
 }
 
-/// The columns after the size.
-pub(crate) fn columns(unit: Unit) -> &'static [&'static str] {
-    match unit {
-        Unit::Objects => &["Policy", "Misses", "Miss ratio", "Ratio to OPT", "Gap closed"],
-        Unit::Bytes => &["Policy", "Misses", "Miss ratio", "Ratio to optimum", "Missed bytes", "Byte miss ratio"],
-    }
-}
-
 fn results_table(comparison: &Comparison, capacities: &[Capacity], unit: Unit) -> String {
+    let shape = Shape::of(comparison, unit);
     let align = |name| (name, if name == "Policy" { Align::Left } else { Align::Right });
-    let columns: Vec<_> = ["Size"].iter().chain(columns(unit)).copied().map(align).collect();
+    let columns: Vec<_> = ["Size"].into_iter().chain(shape.columns()).map(align).collect();
     let mut rows = Vec::new();
     for &capacity in capacities {
         if !rows.is_empty() {
             rows.push(Vec::new());
         }
-        let bounds = comparison.bounds_at(capacity).into_iter().flat_map(bound_cells);
-        for (index, cells) in bounds.chain(comparison.rows_at(capacity).map(cells)).enumerate() {
+        let bounds = comparison.bounds_at(capacity).into_iter().flat_map(|bounds| shape.bound_cells(bounds));
+        for (index, cells) in bounds.chain(comparison.rows_at(capacity).map(|row| shape.cells(row))).enumerate() {
             rows.push([vec![if index == 0 { size(capacity) } else { String::new() }], cells].concat());
         }
     }
     table::render(&columns, rows, None)
 }
 
-/// A row for the lower bounds and one for the upper.
-pub(crate) fn bound_cells(bounds: &Bounds) -> [Vec<String>; 2] {
-    let Bounds { misses, miss_ratio, missed_bytes, byte_miss_ratio, .. } = bounds;
-    let row = |label: &str, misses, ratio, missed, byte_ratio| {
-        vec![label.into(), count(misses), percent(ratio), String::new(), bytes(missed), percent(byte_ratio)]
-    };
-    [
-        row("optimum ≥", misses.lower, miss_ratio.lower, missed_bytes.lower, byte_miss_ratio.lower),
-        row("optimum ≤", misses.upper, miss_ratio.upper, missed_bytes.upper, byte_miss_ratio.upper),
-    ]
-}
-
-pub(crate) fn cells(row: &Row) -> Vec<String> {
-    let or_dash = |text: Option<String>| text.unwrap_or("-".into());
-    let spread = row.spread.map(|spread| format!(" ± {}", count(spread.std_dev.round() as u64)));
-    let ratio = row.ratio_to_opt.map(|ratio| format!("{ratio:.3}"));
-    let ratio = ratio.or(row.ratio_to_bounds.map(|range| format!("{:.3} to {:.3}", range.lower, range.upper)));
-    let mut cells = vec![
-        display(row.label.as_bytes()),
-        count(row.misses) + &spread.unwrap_or_default(),
-        percent(row.miss_ratio),
-        or_dash(ratio),
-    ];
-    match row.unit {
-        Unit::Objects => cells.push(or_dash(row.gap_closed.map(|share| format!("{:.1}%", share * 100.0)))),
-        Unit::Bytes => cells.extend([row.missed_bytes.map(bytes), row.byte_miss_ratio.map(percent)].map(or_dash)),
-    }
-    cells
-}
-
 /// What the table's rows do not say by themselves.
 pub fn notes(compared: &Compared) -> Vec<String> {
     let comparison = &compared.comparison;
     let mut notes: Vec<String> =
-        bounds_note(&comparison.bounds).iter().map(|note| compared.dialect.word(note)).collect();
-    let declining = comparison.results.iter().filter(|row| row.bypass && !row.offline && row.unit == Unit::Objects);
+        range_note(&comparison.bounds).iter().map(|note| compared.dialect.word(note)).collect();
+    let declining = comparison
+        .results
+        .iter()
+        .filter(|row| row.bypass && row.kind == RowKind::Online && comparison.bounds_at(row.capacity()).is_none());
     let declining = distinct(declining.map(|row| display(row.label.as_bytes())));
     if !comparison.bypass && !declining.is_empty() {
         notes.push(format!(
@@ -122,7 +99,12 @@ pub fn notes(compared: &Compared) -> Vec<String> {
             declining.join(", ")
         ));
     }
-    if let Some(spread) = comparison.results.iter().find_map(|row| row.spread) {
+    if !comparison.levels.is_empty() {
+        notes.push("Overall is the share of the first level's requests that miss in every level.".into());
+    }
+    if comparison.sample.is_some() {
+        notes.push("± is the error from sampling: the true count is within it about 19 times in 20.".into());
+    } else if let Some(spread) = comparison.results.iter().find_map(|row| row.spread) {
         notes.push(format!("Random policies show the mean ± the standard deviation over {} seeds.", spread.runs));
     }
     for label in distinct(comparison.not_run.iter().map(|refusal| &refusal.label)) {
@@ -149,20 +131,35 @@ pub fn notes(compared: &Compared) -> Vec<String> {
     notes
 }
 
-fn bounds_note(bounds: &[Bounds]) -> Option<String> {
-    let widest =
-        |width: fn(&Bounds) -> f64| bounds.iter().map(width).reduce(f64::max).map(|width| (width * 1e3).ceil() / 1e3);
-    let unfinished: Vec<String> =
-        bounds.iter().filter(|bounds| !bounds.within_tolerance).map(|bounds| bytes(bounds.size)).collect();
-    let shortfall =
-        format!(" At {} the work allowed ran out before `tolerance` was reached.", unfinished.join(" and "));
-    Some(format!(
-        "In bytes the optimum is a range: no policy beats its ≥ row, and a real schedule reaches its ≤ row. \
-         It is at most {} points of miss ratio wide, and {} of byte miss ratio.{}",
-        widest(|bounds| bounds.width)?,
-        widest(|bounds| bounds.byte_width)?,
-        if unfinished.is_empty() { "" } else { &shortfall }
-    ))
+fn range_note(bounds: &[Bounds]) -> Option<String> {
+    let widest = |widths: Vec<f64>| widths.into_iter().reduce(f64::max).map(|width| (width * 1e3).ceil() / 1e3);
+    let in_bytes =
+        widest(bounds.iter().filter(|bounds| bounds.unit == Unit::Bytes).map(|bounds| bounds.byte_width).collect());
+    let width = widest(bounds.iter().map(|bounds| bounds.width).collect())?;
+    let cause = if bounds.iter().all(|bounds| bounds.unit == Unit::Bytes) {
+        "In bytes"
+    } else {
+        "With a lifetime from each load"
+    };
+    if bounds.iter().any(|bounds| bounds.error.is_some()) {
+        return Some(format!(
+            "{cause} the optimum is a range. Its two rows are estimates from the sample, and guarantee nothing."
+        ));
+    }
+    let mut note = format!(
+        "{cause} the optimum is a range: no policy beats its ≥ row, and a real schedule reaches its ≤ row. \
+         It is at most {width} points of miss ratio wide{}.",
+        in_bytes.map(|width| format!(", and {width} of byte miss ratio")).unwrap_or_default()
+    );
+    let unfinished: Vec<String> = bounds
+        .iter()
+        .filter(|bounds| !bounds.within_tolerance)
+        .map(|bounds| size_in_words(bounds.capacity()))
+        .collect();
+    if !unfinished.is_empty() {
+        note += &format!(" At {} the work allowed ran out before `tolerance` was reached.", unfinished.join(" and "));
+    }
+    Some(note)
 }
 
 /// The items without repeats, in their order.
@@ -175,7 +172,8 @@ pub(crate) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<
     })
 }
 
-/// Every file has all of these columns, so that files from different runs can be joined.
+/// Every file has the same columns, so that files from different runs can be joined. Only the last three come and go:
+/// a file has them for a sample, behind other caches, and for a log that records its misses.
 #[derive(Serialize, Clone, Default)]
 struct CsvRow {
     policy: String,
@@ -194,10 +192,17 @@ struct CsvRow {
     requests: u64,
     distinct: u64,
     cold_misses: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    overall_miss_ratio: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    recorded_miss_ratio: Option<f64>,
 }
 
 /// As CSV, a row for each policy and size. Bounds are the rows `lower-bound` and `upper-bound`.
-pub fn write_csv(comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_csv(compared: &Compared, out: &mut dyn Write) -> io::Result<()> {
+    let comparison = &compared.comparison;
     let cell = |text: &str| String::from_utf8_lossy(&to_cell(text.as_bytes())).into_owned();
     let mut csv = csv::Writer::from_writer(out);
     for &capacity in comparison.capacities() {
@@ -209,18 +214,27 @@ pub fn write_csv(comparison: &Comparison, out: &mut dyn Write) -> io::Result<()>
             requests: comparison.trace.requests,
             distinct: comparison.trace.distinct,
             cold_misses: comparison.trace.cold_misses,
+            recorded_miss_ratio: crate::reading::recorded_miss_ratio(&compared.reading),
             ..CsvRow::default()
         };
-        if let Some(Bounds { misses, miss_ratio, missed_bytes, byte_miss_ratio, .. }) = comparison.bounds_at(capacity) {
+        if let Some(&Bounds { misses, miss_ratio, missed_bytes, byte_miss_ratio, error, .. }) =
+            comparison.bounds_at(capacity)
+        {
             for (name, misses, miss_ratio, bytes, byte_ratio) in [
                 ("lower-bound", misses.lower, miss_ratio.lower, missed_bytes.lower, byte_miss_ratio.lower),
                 ("upper-bound", misses.upper, miss_ratio.upper, missed_bytes.upper, byte_miss_ratio.upper),
             ] {
-                let (missed_bytes, byte_miss_ratio) = (Some(bytes), Some(byte_ratio));
-                let (policy, label) = (name.into(), name.into());
+                let (missed_bytes, byte_miss_ratio) =
+                    (capacity.unit == Unit::Bytes).then_some((bytes, byte_ratio)).unzip();
+                let label = if error.is_some() { name.replace("bound", "estimate") } else { name.into() };
                 csv.serialize(CsvRow {
-                    policy,
+                    policy: name.into(),
                     label,
+                    error,
+                    overall_miss_ratio: comparison
+                        .levels
+                        .first()
+                        .map(|first| miss_ratio * comparison.trace.requests as f64 / first.requests as f64),
                     misses,
                     miss_ratio,
                     missed_bytes,
@@ -241,6 +255,8 @@ pub fn write_csv(comparison: &Comparison, out: &mut dyn Write) -> io::Result<()>
                 misses_std_dev: row.spread.map(|spread| spread.std_dev),
                 label: cell(&row.label),
                 bypass: row.bypass,
+                error: row.error,
+                overall_miss_ratio: row.overall_miss_ratio,
                 ..shared.clone()
             })?;
         }

@@ -9,9 +9,10 @@ use belady_job::curve::Profiled;
 use belady_trace::Reading;
 use serde_json::{Value, json};
 
-use crate::numbers::{bytes, count, percent, size, size_in_words};
+use crate::numbers::{bytes, percent, size, size_in_words};
+use crate::rows::give_or_take;
 use crate::table::{self, Align};
-use crate::{json, reading, text_plot};
+use crate::{cache, json, reading, text_plot};
 
 /// Curves, and what the user asked of them.
 pub struct CurveReport<'a> {
@@ -34,7 +35,10 @@ impl<'a> CurveReport<'a> {
 
     pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
         let mut facts = reading::facts(self.reading, self.dialect);
+        facts.extend(cache::levels(&self.curves.levels));
+        facts.extend(cache::lifetimes(self.curves.lifetimes));
         facts.extend(reading::counts(&self.curves.trace, self.curves.warmup, self.curves.sample));
+        facts.extend(reading::recorded(self.reading));
         facts.extend(self.curves.opt.as_ref().map(|_| reading::opt_rule(self.curves.bypass)));
         facts
     }
@@ -74,8 +78,9 @@ impl<'a> CurveReport<'a> {
         columns.extend((curves.unit == Unit::Bytes).then(|| "LRU missed bytes".into()));
         let row = |point: Point| {
             let mut cells = vec![size(Capacity::new(point.size, curves.unit))];
-            for (_, curve) in curves.named() {
-                cells.extend([count(curve.misses(point.size)), percent(curve.miss_ratio(point.size))]);
+            for (name, curve) in curves.named() {
+                let error = if name == "opt" { point.opt_error } else { point.lru_error };
+                cells.extend([give_or_take(curve.misses(point.size), error), percent(curve.miss_ratio(point.size))]);
             }
             cells.extend(point.lru_misses.zip(point.opt_misses).map(|(lru, opt)| match opt {
                 0 => "-".into(),
@@ -98,11 +103,17 @@ impl<'a> CurveReport<'a> {
 
     /// What the curves say, the target first.
     pub fn sentences(&self) -> Vec<String> {
+        if !self.reading.doubts.is_empty() {
+            return vec![
+                "No conclusion is drawn, because the trace may have been misread; settle the warning first.".into(),
+            ];
+        }
+        let causes = if self.curves.lifetimes.is_some() { "cold, expired and invalidated" } else { "cold" };
         let full = self
             .curves
             .named()
             .map(|(name, curve)| format!("from {} under {}", self.words(curve.full_size()), name.to_uppercase()));
-        let floor = format!("Only cold misses are left {}.", full.collect::<Vec<_>>().join(", and "));
+        let floor = format!("Only {causes} misses are left {}.", full.collect::<Vec<_>>().join(", and "));
         let assumption = (self.curves.unit == Unit::Bytes).then(|| BYTES_ASSUMPTION.into());
         self.target_sentence().into_iter().chain(self.widest_gap()).chain([floor]).chain(assumption).collect()
     }
@@ -111,7 +122,11 @@ impl<'a> CurveReport<'a> {
     fn widest_gap(&self) -> Option<String> {
         let (opt, lru) = self.curves.opt.as_ref().zip(self.curves.lru.as_ref())?;
         let gap = |size: u64| lru.misses(size).saturating_sub(opt.misses(size));
-        let size = opt.sizes().min_by_key(|&size| std::cmp::Reverse(gap(size)))?;
+        let least = self.curves.least_trusted_size().unwrap_or(0);
+        let size = opt.sizes().filter(|&size| size >= least).min_by_key(|&size| std::cmp::Reverse(gap(size)))?;
+        if gap(size) == 0 && self.curves.sample.is_some() {
+            return None;
+        }
         if gap(size) == 0 {
             return Some("No policy would beat LRU: it is optimal at every size.".into());
         }
@@ -129,9 +144,8 @@ impl<'a> CurveReport<'a> {
         let wanted = percent(target.miss_ratio);
         if !target.reachable {
             let floor = percent(target.cold_miss_ratio);
-            return Some(format!(
-                "No cache reaches a miss ratio of {wanted}: that is below the cold-miss floor of {floor}."
-            ));
+            let name = if self.curves.lifetimes.is_some() { "floor" } else { "cold-miss floor" };
+            return Some(format!("No cache reaches a miss ratio of {wanted}: that is below the {name} of {floor}."));
         }
         let needs = [("OPT", target.opt_size), ("LRU", target.lru_size)]
             .into_iter()

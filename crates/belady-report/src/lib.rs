@@ -5,6 +5,7 @@
 //!
 //! This crate serves the `belady` command and the Python package. Their output is stable; its own functions are not.
 
+pub mod cache;
 pub mod chart;
 pub mod compare;
 pub mod curve;
@@ -15,6 +16,7 @@ pub mod json;
 pub mod numbers;
 pub mod page;
 mod reading;
+mod rows;
 pub mod schedule;
 pub mod summary;
 pub mod table;

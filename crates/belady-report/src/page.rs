@@ -12,6 +12,7 @@ use crate::chart::Chart;
 use crate::curve::CurveReport;
 use crate::explain::Walkthrough;
 use crate::numbers::{count, percent, size, size_in_words};
+use crate::rows::Shape;
 use crate::{compare, json, reading, summary, template};
 
 fn render(name: &str, reading: &Reading, command: &str, mut facts: Vec<(&str, String)>, fields: Value) -> String {
@@ -33,13 +34,13 @@ pub fn compare(compared: &Compared, command: &str) -> String {
         let summary = comparison.summary.iter().zip(breakdowns).find(|(summary, _)| summary.capacity == capacity);
         let mut rows: Vec<_> = comparison.rows_at(capacity).collect();
         rows.sort_by_key(|row| row.misses);
-        let bounds = comparison.bounds_at(capacity);
-        let bound_rows = bounds.into_iter().flat_map(|bounds| {
-            compare::bound_cells(bounds).into_iter().zip([bounds.misses.lower, bounds.misses.upper])
-        });
+        let (bounds, shape) = (comparison.bounds_at(capacity), Shape::of(comparison, capacity.unit));
+        let bound_rows = bounds
+            .into_iter()
+            .flat_map(|bounds| shape.bound_cells(bounds).into_iter().zip([bounds.misses.lower, bounds.misses.upper]));
         let rows = bound_rows
             .map(|(cells, misses)| (cells, misses, true))
-            .chain(rows.iter().map(|row| (compare::cells(row), row.misses, row.offline)));
+            .chain(rows.iter().map(|row| (shape.cells(row), row.misses, row.offline)));
         let rows: Vec<_> = rows.collect();
         let most = rows.iter().map(|row| row.1).max().unwrap_or(0).max(1) as f64;
         let ranking = rows.iter().map(|(cells, misses, offline)| json!({ "cells": cells, "bar": *misses as f64 * 100.0 / most, "offline": offline }));
@@ -47,7 +48,7 @@ pub fn compare(compared: &Compared, command: &str) -> String {
             "size": size(capacity),
             "words": size_in_words(capacity),
             "chosen": summary::focus(comparison).map_or(comparison.capacities()[0], |focus| focus.capacity) == capacity,
-            "columns": compare::columns(capacity.unit),
+            "columns": shape.columns(),
             "ranking": ranking.collect::<Vec<_>>(),
             "detail": summary.map(|(summary, breakdown)| detail(compared, summary, breakdown)),
         })
@@ -65,6 +66,8 @@ fn detail(compared: &Compared, summary: &Summary, breakdown: &Breakdown) -> Valu
     let baseline = display(summary.baseline.as_bytes());
     let parts = [
         ("cold", "Cold", summary.cold_misses),
+        ("expired", "Expired", summary.expired_misses),
+        ("invalidated", "Invalidated", summary.invalidated_misses),
         ("capacity", "Unavoidable at this size", summary.capacity_misses),
         ("undecided", "Within the optimum's range", summary.undecided_misses),
         ("avoidable", "Avoidable", summary.avoidable_misses),

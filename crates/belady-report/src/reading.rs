@@ -3,10 +3,11 @@
 use belady::Sampling;
 use belady::compare::TraceCounts;
 use belady_job::Dialect;
-use belady_trace::Reading;
 use belady_trace::internal::escape::display;
+use belady_trace::{Reading, Recorded};
 
 use crate::numbers::{bytes, count, percent};
+use crate::table::clip;
 
 /// The inputs' names, shortened if there are many.
 pub(crate) fn files(reading: &Reading) -> String {
@@ -29,6 +30,26 @@ pub(crate) fn left_out(reading: &Reading, dialect: Dialect) -> Option<String> {
     (reading.skipped > 0).then(|| reasons.collect::<Vec<_>>().join(", ") + &dialect.word(hint))
 }
 
+/// Enough of the first keys for a misreading to show.
+fn first_keys(reading: &Reading) -> Option<String> {
+    const SHOWN: usize = 3;
+    const WIDEST: usize = 60;
+    let keys: Vec<String> =
+        reading.first_keys.iter().take(SHOWN).map(|key| format!("\"{}\"", clip(key, WIDEST))).collect();
+    (!keys.is_empty()).then(|| keys.join("  "))
+}
+
+pub(crate) fn recorded_miss_ratio(reading: &Reading) -> Option<f64> {
+    reading.recorded.map(|recorded| recorded.misses as f64 / (recorded.hits + recorded.misses).max(1) as f64)
+}
+
+/// What the real cache did, if the log says.
+pub(crate) fn recorded(reading: &Reading) -> Option<(&'static str, String)> {
+    let Recorded { hits, misses, .. } = reading.recorded?;
+    let (ratio, with_status) = (percent(recorded_miss_ratio(reading)?), count(hits + misses));
+    Some(("Recorded", format!("the real cache missed {} of {with_status} ({ratio})", count(misses))))
+}
+
 /// The lines that open every report.
 pub(crate) fn facts(reading: &Reading, dialect: Dialect) -> Vec<(&'static str, String)> {
     let mut read_as = format(reading);
@@ -39,7 +60,9 @@ pub(crate) fn facts(reading: &Reading, dialect: Dialect) -> Vec<(&'static str, S
         read_as += &format!("; blocks of {} bytes", count(bytes));
     }
     let mut facts = vec![("Trace", files(reading)), ("Read as", read_as)];
+    facts.extend(first_keys(reading).map(|keys| ("First keys", keys)));
     facts.extend(left_out(reading, dialect).map(|reasons| ("Left out", reasons)));
+    facts.extend(reading.doubts.iter().map(|doubt| ("In doubt", display(doubt.as_bytes()))));
     facts
 }
 
@@ -48,7 +71,7 @@ pub(crate) fn counts(trace: &TraceCounts, warmup: u64, sample: Option<Sampling>)
     let with_bytes = |number, total: Option<u64>| {
         count(number) + &total.map(|total| format!(" ({})", bytes(total))).unwrap_or_default()
     };
-    let floor = percent(trace.cold_misses as f64 / trace.counted_requests as f64);
+    let floor = percent(trace.floor_misses() as f64 / trace.counted_requests as f64);
     let mut facts = vec![("Requests", with_bytes(trace.requests, trace.requested_bytes.filter(|_| warmup == 0)))];
     if warmup > 0 {
         facts.push(("Warm-up", format!("the first {}; {} are counted", count(warmup), count(trace.counted_requests))));
@@ -57,7 +80,16 @@ pub(crate) fn counts(trace: &TraceCounts, warmup: u64, sample: Option<Sampling>)
         facts.push(("Sampled", format!("{} of the keys, so all figures below are estimates", percent(sample.rate))));
     }
     facts.push(("Distinct keys", with_bytes(trace.distinct, trace.distinct_bytes)));
-    facts.push(("Cold misses", format!("{} ({floor}), the floor at any size", count(trace.cold_misses))));
+    if trace.floor_misses() == trace.cold_misses {
+        facts.push(("Cold misses", format!("{} ({floor}), the floor at any size", count(trace.cold_misses))));
+    } else {
+        let [all, cold, expired, invalidated] =
+            [trace.floor_misses(), trace.cold_misses, trace.expired_misses, trace.invalidated_misses].map(count);
+        facts.push((
+            "Floor",
+            format!("{all} misses ({floor}) at any size: {cold} cold, {expired} expired, {invalidated} invalidated"),
+        ));
+    }
     facts
 }
 

@@ -1,29 +1,47 @@
 //! The answer in a few plain sentences: a better policy, or a bigger cache?
 
-use belady::compare::{Advice, Comparison, Summary};
-use belady::{Capacity, Unit};
+use std::cmp::Ordering;
+
+use belady::Capacity;
+use belady::compare::{Advice, Comparison, Doubt, Row, Summary};
 use belady_job::compare::Compared;
 use belady_trace::internal::escape::display;
 
-use crate::numbers::{count, counted, size_in_words};
+use crate::numbers::{count, counted, percent, size_in_words};
 
-/// The size to speak of when there is room for one: that with the most avoidable misses.
+/// The size to speak of when there is room for one: that with the most avoidable misses, among those with advice.
 pub(crate) fn focus(comparison: &Comparison) -> Option<&Summary> {
-    comparison.summary.iter().rev().max_by_key(|summary| summary.avoidable_misses)
+    comparison.summary.iter().rev().max_by_key(|summary| (summary.advice != Advice::Withheld, summary.avoidable_misses))
 }
 
 /// The answer for one size, and then the facts behind it.
 pub fn sentences(compared: &Compared, summary: &Summary) -> Vec<String> {
     let comparison = &compared.comparison;
-    let teller = Teller { comparison, summary, baseline: display(summary.baseline.as_bytes()) };
+    let teller = Teller { compared, comparison, summary, baseline: display(summary.baseline.as_bytes()) };
+    if let Some(doubt) = summary.doubt {
+        return [Some(teller.withheld(doubt)), teller.recorded().filter(|_| doubt != Doubt::Reading)]
+            .into_iter()
+            .flatten()
+            .collect();
+    }
     let mut sentences = vec![compared.dialect.word(&teller.answer())];
     if !matches!(summary.advice, Advice::NoReuse | Advice::OnlyColdMisses) {
-        sentences.extend([Some(teller.split()), teller.best(), teller.matching_sizes()].into_iter().flatten());
+        let facts = [Some(teller.split()), teller.best(), teller.setting(), teller.matching_sizes(), teller.twice()];
+        sentences.extend(facts.into_iter().flatten());
     }
+    sentences.extend(teller.recorded());
     if comparison.sample.is_some() {
         sentences[0] = format!("Judged from a sample of the keys: {}", lower_first(&sentences[0]));
     }
     sentences
+}
+
+/// Of the policies that the system can be switched to, the best one's row and setting, if it beats the baseline.
+pub(crate) fn best_available<'a>(compared: &'a Compared, summary: &Summary) -> Option<(&'a Row, &'static str)> {
+    let system = compared.system.filter(|_| summary.doubt.is_none())?;
+    let offered =
+        compared.comparison.rows_at(summary.capacity).filter_map(|row| Some((row, system.setting_for(&row.label)?)));
+    offered.min_by_key(|(row, _)| row.misses).filter(|(row, _)| row.misses < summary.misses)
 }
 
 fn lower_first(sentence: &str) -> String {
@@ -41,6 +59,7 @@ fn share(part: u64, whole: u64) -> String {
 }
 
 struct Teller<'a> {
+    compared: &'a Compared,
     comparison: &'a Comparison,
     summary: &'a Summary,
     baseline: String,
@@ -66,6 +85,89 @@ impl Teller<'_> {
         self.comparison.rows_at(self.summary.capacity).any(|row| !row.offline && row.label != self.summary.baseline)
     }
 
+    fn withheld(&self, doubt: Doubt) -> String {
+        let at = size_in_words(self.summary.capacity);
+        self.compared.dialect.word(&match doubt {
+            Doubt::ThinSample => {
+                format!("There is no advice: the sample is too thin for a cache of {at}. Raise `sample`.")
+            }
+            Doubt::LifetimesLeftOut if self.compared.reading.recorded.is_some() => format!(
+                "There is no advice yet: with {at}, {} misses little but what it must, but nothing expires in this \
+                 simulation. Give the real cache's size, and its lifetimes with `ttl` and `idle`.",
+                self.baseline
+            ),
+            Doubt::LifetimesLeftOut => "There is no advice yet: the real cache has writes or lifetimes that this \
+                simulation leaves out. The warning names the setting that adds them."
+                .into(),
+            _ => "There is no advice: the trace may have been misread. The warning says what would settle that.".into(),
+        })
+    }
+
+    /// The log's own miss ratio beside the baseline's.
+    fn recorded(&self) -> Option<String> {
+        let recorded = crate::reading::recorded_miss_ratio(&self.compared.reading)
+            .filter(|_| self.comparison.levels.is_empty())?;
+        let simulated = self.summary.misses as f64 / self.comparison.trace.counted_requests as f64;
+        Some(format!(
+            "The log records a miss ratio of {}, and {} has {} here.",
+            percent(recorded),
+            self.baseline,
+            percent(simulated)
+        ))
+    }
+
+    /// What twice the size and twice the lifetime would each save.
+    fn twice(&self) -> Option<String> {
+        let (summary, system) = (self.summary, self.compared.system);
+        let effect = |misses: u64, is_estimate: bool| {
+            let change = misses.abs_diff(summary.misses);
+            let (about, number) = if is_estimate { ("about ", two_figures(change)) } else { ("", change) };
+            let amount = format!("{about}{} ({})", counted(number, "miss", "misses"), share(change, summary.misses));
+            match misses.cmp(&summary.misses) {
+                Ordering::Less => format!("would save {amount}"),
+                Ordering::Equal => "would save nothing".into(),
+                Ordering::Greater => format!("would add {amount}"),
+            }
+        };
+        let named = |setting: Option<&str>| setting.map(|setting| format!(" ({setting})")).unwrap_or_default();
+        let larger = summary.misses_at_twice_the_size.map(|misses| {
+            let setting = named(system.map(|system| system.size_setting));
+            format!("Twice the size{setting} {}.", effect(misses, summary.sizes_estimated))
+        });
+        // With the trace's own lifetimes, the application's stores would change too, and those are inferred.
+        let is_inferred = self.comparison.lifetimes.is_some_and(|lifetimes| lifetimes.from_trace);
+        let longer = summary
+            .misses_at_twice_the_lifetime
+            .filter(|&misses| summary.expired_misses > 0 || misses != summary.misses);
+        let longer = longer.map(|misses| {
+            let setting = named(system.map(|system| system.lifetime_setting));
+            format!("Twice the lifetime{setting} {}.", effect(misses, summary.sizes_estimated || is_inferred))
+        });
+        [larger, longer].into_iter().flatten().reduce(|one, other| format!("{one} {other}"))
+    }
+
+    /// How to switch the system to a better policy.
+    fn setting(&self) -> Option<String> {
+        let system = self.compared.system?;
+        if let Some((row, setting)) = best_available(self.compared, self.summary) {
+            let saved = share(self.summary.misses - row.misses, self.summary.misses);
+            return Some(format!(
+                "In {}, {} is {setting}; it saves {saved}.",
+                system.name,
+                display(row.label.as_bytes())
+            ));
+        }
+        let is_only_policy = system.policies.len() == 1;
+        let has_tried_all = system
+            .policies
+            .iter()
+            .all(|(label, _)| self.comparison.rows_at(self.summary.capacity).any(|row| row.label == *label));
+        has_tried_all.then(|| match is_only_policy {
+            true => format!("{} has no other policy to switch to.", system.name),
+            false => format!("No other policy of {} does better.", system.name),
+        })
+    }
+
     fn answer(&self) -> String {
         let (&Summary { misses, cold_misses, saved_misses, .. }, baseline) = (self.summary, &self.baseline);
         let at = format!("with {}", size_in_words(self.summary.capacity));
@@ -83,6 +185,18 @@ impl Teller<'_> {
             Advice::MostlyColdMisses => format!(
                 "There is little to gain: {at}, even an endless cache would save only {} of {baseline}'s misses.",
                 share(misses - cold_misses, misses)
+            ),
+            Advice::LongerLifetime => format!(
+                "Longer lifetimes would help most: {at}, {} of {baseline}'s misses are for keys that had expired.",
+                share(self.summary.expired_misses, misses)
+            ),
+            Advice::MostlyDeadKeys => format!(
+                "Neither a bigger cache nor a better policy would help much: {at}, {} of {baseline}'s misses are cold, expired or invalidated.",
+                share(self.summary.floor_misses(), misses)
+            ),
+            Advice::BiggerCache if !self.has_rivals() => format!(
+                "A bigger cache is what would help: {at}, the optimum saves up to {} of {baseline}'s misses, but there is no policy to switch to.",
+                share(at_most, misses)
             ),
             Advice::BetterPolicy => {
                 format!(
@@ -115,12 +229,15 @@ impl Teller<'_> {
         let part = |number: u64, one: &str, many: &str| {
             format!("{} ({}) {}", count(number), share(number, misses), if number == 1 { one } else { many })
         };
-        let optimum = if self.summary.capacity.unit == Unit::Bytes { "the optimum" } else { "OPT" };
-        let mut parts = vec![
-            part(cold_misses, "is cold", "are cold"),
+        let optimum = if self.comparison.bounds_at(self.summary.capacity).is_some() { "the optimum" } else { "OPT" };
+        let mut parts = vec![part(cold_misses, "is cold", "are cold")];
+        let Summary { expired_misses, invalidated_misses, .. } = *self.summary;
+        parts.extend((expired_misses > 0).then(|| part(expired_misses, "is expired", "are expired")));
+        parts.extend((invalidated_misses > 0).then(|| part(invalidated_misses, "is invalidated", "are invalidated")));
+        parts.extend([
             part(capacity_misses, "remains", "remain") + &format!(" even for {optimum} at this size"),
             part(avoidable_misses, "is avoidable", "are avoidable"),
-        ];
+        ]);
         parts.extend(
             (undecided_misses > 0).then(|| part(undecided_misses, "lies", "lie") + " within the optimum's range"),
         );
@@ -149,6 +266,7 @@ impl Teller<'_> {
             format!("{about}{} ({times:.decimals$} times the size)", size_in_words(Capacity::new(size, capacity.unit)))
         };
         let lru = self.summary.lru_size_to_match_best.filter(|&size| size > capacity.size);
+        let lru = lru.filter(|_| !self.summary.best_policies.iter().any(|best| best == "lru"));
         let opt = self.summary.opt_size_to_match_baseline.filter(|&size| size < capacity.size);
         let lru = lru.map(|size| format!("To match {}, lru needs {}.", self.winners(), words(size)));
         let opt = opt.map(|size| format!("OPT matches {} with only {}.", self.baseline, words(size)));

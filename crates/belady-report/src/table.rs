@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use belady_trace::internal::escape::to_cell;
 use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// How a column's cells line up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,4 +52,16 @@ pub fn write_csv(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>, o
         csv.write_record(row.iter().map(|text| if text.is_empty() { b"".into() } else { to_cell(text.as_bytes()) }))?;
     }
     csv.flush()
+}
+
+/// Drops the middle, since keys such as paths differ at both ends.
+pub(crate) fn clip(text: &str, width: usize) -> String {
+    fn fitting(chars: impl Iterator<Item = char>, mut room: usize) -> Vec<char> {
+        chars.take_while(|c| room.checked_sub(c.width().unwrap_or(0)).map(|left| room = left).is_some()).collect()
+    }
+    if text.width() <= width {
+        return text.into();
+    }
+    let (start, end) = (fitting(text.chars(), width.saturating_sub(1) / 2), fitting(text.chars().rev(), width / 2));
+    start.into_iter().chain(['…']).chain(end.into_iter().rev()).collect()
 }

@@ -55,6 +55,9 @@ impl<'a> VerifyReport<'a> {
             }
             FaultKind::EvictsAbsent(key) => format!("{} is evicted but is not in the cache", name(key)),
             FaultKind::LoadsResident(key) => format!("{} is loaded but is in the cache already", name(key)),
+            FaultKind::LoadsDead(key) => {
+                format!("{} is loaded but has no value: it is expired, deleted or not yet seen", name(key))
+            }
             FaultKind::NoRoom(key) => format!("{} is loaded into a full cache with no eviction", name(key)),
             FaultKind::OutOfOrder => "its row comes after a row for a later position".into(),
             _ => "the trace has no such position".into(),

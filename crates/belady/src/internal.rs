@@ -1,9 +1,13 @@
 //! What the other crates of this workspace share with this one. It is no part of the public interface.
 
+use std::sync::Arc;
+
 pub use crate::compare::streaming::StreamingOpt;
 use crate::compare::{Compare, Comparison};
 use crate::counting::Counting;
-use crate::{Key, Result, Trace, Warmup};
+use crate::model::{FrontCache, Level};
+use crate::policy::{Context, PolicySpec};
+use crate::{Key, Misses, Progress, Result, Trace, Warmup};
 
 /// Allocation that can fail, and hints to the processor.
 pub mod memory {
@@ -29,4 +33,20 @@ pub fn rows_only(compare: &Compare) -> Result<Comparison> {
 /// The index in the trace, which may be a sample, of the first request after the warm-up.
 pub fn first_counted(trace: &Trace, warmup: Warmup) -> Result<usize> {
     Ok(Counting::new(trace, warmup)?.first_counted)
+}
+
+/// If a policy's keys are not the user's own numbers, as in one set of a cache, the user's number for each.
+pub fn original_keys(context: &Context) -> Option<Arc<Vec<Key>>> {
+    context.trace()?.original_keys().cloned()
+}
+
+/// Whether a policy was asked for by name, and did not only come with `all` or the defaults.
+pub fn is_named(policy: &PolicySpec) -> bool {
+    policy.named
+}
+
+/// As [`FrontCache::filter`], also saying which requests were passed on.
+pub fn filter_with_misses(front: &FrontCache, trace: &Trace, progress: &Progress) -> Result<(Trace, Level, Misses)> {
+    let (missed, level) = front.misses(trace, 0, progress)?;
+    Ok((FrontCache::passed_on(trace, &missed, &level)?, level, missed))
 }

@@ -40,6 +40,7 @@ pub mod bounds;
 pub mod compare;
 mod counting;
 pub mod curve;
+mod duration;
 mod error;
 #[doc(hidden)]
 pub mod internal;
@@ -55,13 +56,16 @@ pub mod proof;
 mod sampling;
 mod size;
 mod trace;
+mod warmup;
 pub mod workload;
 
+pub use duration::parse_duration;
 pub use error::{Error, Result};
 pub use interner::Interner;
 pub use misses::Misses;
 pub use opt::opt_misses;
 pub use progress::Progress;
 pub use sampling::Sampling;
-pub use size::{Capacity, Size, Unit, Warmup};
+pub use size::{Capacity, Size, Unit};
 pub use trace::{Action, Condition, Key, Lifetime, MAX_REQUESTS, NEVER, Operation, Time, Trace};
+pub use warmup::Warmup;

@@ -7,7 +7,10 @@ use crate::{Error, Result};
 ///
 /// The work only writes counters. Whoever wants a display polls a clone from another thread.
 #[derive(Debug, Clone, Default)]
-pub struct Progress(Arc<Shared>);
+pub struct Progress {
+    shared: Arc<Shared>,
+    is_uncounted: bool,
+}
 
 #[derive(Debug, Default)]
 struct Shared {
@@ -20,31 +23,38 @@ struct Shared {
 impl Progress {
     /// Starts a stage of `total` steps, or of unknown length if that is 0.
     pub fn begin(&self, stage: &str, total: u64) {
-        stage.clone_into(&mut self.0.stage.lock().unwrap_or_else(PoisonError::into_inner));
-        self.0.done.store(0, Relaxed);
-        self.0.total.store(total, Relaxed);
+        stage.clone_into(&mut self.shared.stage.lock().unwrap_or_else(PoisonError::into_inner));
+        self.shared.done.store(0, Relaxed);
+        self.shared.total.store(total, Relaxed);
     }
 
     /// Records finished steps. Fails with [`Error::Cancelled`] once the work should stop.
     pub fn advance(&self, steps: u64) -> Result<()> {
-        self.0.done.fetch_add(steps, Relaxed);
-        if self.0.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if !self.is_uncounted {
+            self.shared.done.fetch_add(steps, Relaxed);
+        }
+        if self.shared.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// A handle for a part of the work whose steps are counted elsewhere. It can still be cancelled.
+    pub(crate) fn uncounted(&self) -> Self {
+        Self { shared: self.shared.clone(), is_uncounted: true }
     }
 
     /// Asks the work to stop at its next step.
     pub fn cancel(&self) {
-        self.0.cancelled.store(true, Relaxed);
+        self.shared.cancelled.store(true, Relaxed);
     }
 
     /// The current stage's name.
     pub fn stage(&self) -> String {
-        self.0.stage.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.shared.stage.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// The finished share of the current stage, if its length is known.
     pub fn fraction(&self) -> Option<f64> {
-        let total = self.0.total.load(Relaxed);
-        (total > 0).then(|| (self.0.done.load(Relaxed) as f64 / total as f64).min(1.0))
+        let total = self.shared.total.load(Relaxed);
+        (total > 0).then(|| (self.shared.done.load(Relaxed) as f64 / total as f64).min(1.0))
     }
 }
 

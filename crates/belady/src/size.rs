@@ -1,4 +1,4 @@
-//! Cache sizes and warm-ups as users write them.
+//! Cache sizes as users write them.
 
 use std::fmt;
 use std::str::FromStr;
@@ -69,7 +69,7 @@ impl Capacity {
 pub struct Size(Amount);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Amount {
+pub(crate) enum Amount {
     Fixed(Capacity),
     Percent(Decimal),
 }
@@ -124,61 +124,9 @@ impl FromStr for Size {
     }
 }
 
-/// Requests replayed but not counted: a number such as `10k`, or a share such as `20%`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Warmup(Amount);
-
-impl Warmup {
-    /// A warm-up of this many requests.
-    pub fn requests(count: u64) -> Self {
-        Self(Amount::Fixed(Capacity::objects(count)))
-    }
-
-    /// The number of requests, unless it depends on the trace's length.
-    pub fn fixed(&self) -> Option<u64> {
-        match self.0 {
-            Amount::Fixed(count) => Some(count.size),
-            Amount::Percent(_) => None,
-        }
-    }
-
-    /// The number of requests in a trace of `total`. Fails if it leaves none to count.
-    pub fn resolve(&self, total: u64) -> Result<u64> {
-        let count = match self.0 {
-            Amount::Fixed(count) => count.size,
-            Amount::Percent(share) => share.percent_of(total),
-        };
-        if count >= total && count > 0 {
-            return Err(invalid!(
-                "a warm-up of {count} requests leaves none of the trace's {total} to count; lower `warmup`"
-            ));
-        }
-        Ok(count)
-    }
-}
-
-impl Default for Warmup {
-    fn default() -> Self {
-        Self::requests(0)
-    }
-}
-
-impl FromStr for Warmup {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let cause = match parse_amount(text) {
-            Ok(Amount::Fixed(Capacity { unit: Unit::Bytes, .. })) => "is in bytes",
-            Ok(amount) => return Ok(Self(amount)),
-            Err(cause) => cause,
-        };
-        Err(invalid!("the warm-up {text:?} {cause}; write requests (1000, 10k) or a share (20%)"))
-    }
-}
-
 /// `digits / scale`, kept exact so that 29% of 100 is 29.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-struct Decimal {
+pub(crate) struct Decimal {
     digits: u64,
     scale: u64,
 }
@@ -197,13 +145,13 @@ impl Decimal {
         }
     }
 
-    fn percent_of(self, whole: u64) -> u64 {
+    pub(crate) fn percent_of(self, whole: u64) -> u64 {
         let part = u128::from(whole) * u128::from(self.digits) / (u128::from(self.scale) * 100);
         part.try_into().unwrap_or(u64::MAX)
     }
 }
 
-fn parse_amount(text: &str) -> Result<Amount, &'static str> {
+pub(crate) fn parse_amount(text: &str) -> Result<Amount, &'static str> {
     let text = text.trim().to_ascii_lowercase();
     let suffix_at = text.find(|c: char| !c.is_ascii_digit() && c != '.' && c != '_');
     let (number, suffix) = text.split_at(suffix_at.unwrap_or(text.len()));
@@ -256,12 +204,5 @@ mod tests {
         for text in ["", "0", "0%", "0B", "-1", "1.5", "1.5B", "1..2", "3x", "1ib", "99999999PB", "%"] {
             assert!(text.parse::<Size>().is_err(), "{text}");
         }
-    }
-
-    #[test]
-    fn a_warmup_must_leave_something_to_count() {
-        assert_eq!("50%".parse::<Warmup>().unwrap().resolve(9), Ok(4));
-        assert!("100%".parse::<Warmup>().unwrap().resolve(9).is_err());
-        assert!("1kB".parse::<Warmup>().is_err());
     }
 }

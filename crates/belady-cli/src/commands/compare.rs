@@ -36,7 +36,7 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
     let width = destination.width();
     match args.output.form {
         Form::Table => destination.write_text(&belady_report::compare::table(&compared, width)),
-        Form::Csv => destination.write(|out| belady_report::compare::write_csv(&compared.comparison, out)),
+        Form::Csv => destination.write(|out| belady_report::compare::write_csv(&compared, out)),
         Form::Json => destination.write_json(&belady_report::compare::json(&compared)),
     }
 }

@@ -37,8 +37,8 @@ pub struct Args {
 pub fn run(args: Args, console: &Console) -> Result<()> {
     let policies = args.cache.policies(&args.policy.join(","))?;
     let (destination, [page]) = args.output.open_with([&args.html], &args.trace.paths)?;
-    let cache = console.job(|context| OneCache::load(&args.trace.source(), &args.cache, context))?;
-    let explanations = console.working(|| cache.explain(&policies, &args.window, args.seed))?;
+    let mut cache = console.job(|context| OneCache::load(&args.trace.source(), &args.cache, &policies, context))?;
+    let explanations = console.job(|context| cache.explain(&policies, &args.window, args.seed, context))?;
     let walkthrough =
         Walkthrough::new(&cache.held, cache.size, cache.bypass, &explanations).map_err(|message| anyhow!(message))?;
     Destination::write_if_any(page, || Ok(belady_report::page::explain(&walkthrough, &console.command)))?;

@@ -35,7 +35,8 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
     let policy = args.cache.policy(&args.policy)?;
     let (destination, [for_certificate]) =
         Destination::open_with(args.file.as_deref(), [&args.certificate], &args.trace.paths)?;
-    let cache = console.job(|context| OneCache::load(&args.trace.source(), &args.cache, context))?;
+    let cache = console
+        .job(|context| OneCache::load(&args.trace.source(), &args.cache, std::slice::from_ref(&policy), context))?;
     if policy.declines() && !cache.bypass {
         console.warn([format!("{} may leave a missed key out; verify its schedule with --bypass", policy.label())]);
     }

@@ -42,7 +42,7 @@ pub fn run(args: Args, console: &Console) -> Result<u8> {
         args.trace.paths.iter().chain(&args.schedule).chain(&args.certificate).cloned().collect();
     let (destination, [for_reduced]) = args.output.open_with([&args.reduce], &inputs)?;
     let certificate = args.certificate.as_ref().map(|path| read_certificate(&Input::path(path))).transpose()?;
-    let mut cache = console.job(|context| OneCache::load(&args.trace.source(), &args.cache, context))?;
+    let mut cache = console.job(|context| OneCache::load(&args.trace.source(), &args.cache, &[], context))?;
     let moves = args.schedule.as_ref().map(|path| cache.read_schedule(&Input::path(path))).transpose()?;
     let input = VerifyInput { moves, certificate, exchange: args.exchange, reduce: for_reduced.is_some() };
     let verified = console.working(|| cache.verify(&input))?;

@@ -6,6 +6,7 @@ use crate::Desk;
 fn the_sentences_stay_true_in_the_edge_cases() {
     let desk = Desk::with(&[("sized.csv", "key,size\na,6\nb,5\nc,5\na,6\nb,5\nc,5\na,6\nb,5\nc,5\n")]);
     desk.ok("generate loop --keys 100 -n 1000 -o loop");
+    desk.ok("generate loop --keys 10k -n 50k -o long-loop");
     desk.ok("generate uniform --keys 100k -n 5000 -o sparse");
     let cases = [
         ("--keys 'a b c' -s 2", "no_reuse"),
@@ -18,7 +19,8 @@ fn the_sentences_stay_true_in_the_edge_cases() {
         ("loop -s 50 -p lru", "try_policies"),
         ("loop -s 50 -p mru,belady", "better_policy"),
         ("loop -s 50 -p lru --baseline mru", "near_optimum"),
-        ("loop -s 50 -p mru --baseline gdsf --sample 0.5", "better_policy"),
+        ("loop -s 50 -p mru --baseline gdsf --sample 0.5", "withheld"),
+        ("long-loop -s 5000 -p mru --baseline gdsf --sample 0.5", "better_policy"),
         ("loop -s 64 --ways 4 -p plru,mru", "better_policy"),
         ("sized.csv -s 11B -p lru,mru", "better_policy"),
     ];

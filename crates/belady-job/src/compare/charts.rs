@@ -121,7 +121,7 @@ fn breakdowns(comparison: &Comparison, plan: &Plan, held: &Held, context: &Conte
     let trace = &held.trace;
     let baseline: PolicySpec = plan.baseline.clone().map_or_else(|| "lru".parse(), Ok)?;
     let bypass = comparison.bypass || baseline.declines();
-    let simulation = plan.model.bypass(bypass).simulate(trace)?.progress(&context.progress);
+    let simulation = plan.setup.model.bypass(bypass).simulate(trace)?.progress(&context.progress);
     let counted = first_counted(trace, plan.settings.warmup.unwrap_or_default())?..trace.len();
     context.progress.begin("looking closer", 2 * (comparison.summary.len() * trace.len()) as u64);
 

@@ -1,17 +1,18 @@
 //! The settings of `compare`, parsed and checked.
 
 use belady::compare::Compare;
-use belady::model::CacheModel;
 use belady::policy::PolicySpec;
 use belady::{Size, Trace, Unit};
+use belady_trace::Reader;
 
-use super::{Extras, Requirements};
+use super::Extras;
 use crate::Result;
 use crate::settings::CompareSettings;
+use crate::setup::Setup;
 
 pub(super) struct Plan<'a> {
     pub settings: &'a CompareSettings,
-    pub model: CacheModel,
+    pub setup: Setup<'a>,
     pub sizes: Vec<Size>,
     /// `None` for the default ones.
     pub policies: Option<Vec<PolicySpec>>,
@@ -20,30 +21,33 @@ pub(super) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(settings: &'a CompareSettings, extras: &Extras) -> Result<Self> {
+        let preset = settings.model.preset();
         let policies = match (&extras.policies, &settings.policies[..]) {
             (Some(policies), _) => Some(policies.clone()),
-            (None, []) => None,
+            (None, []) => preset.map(|preset| PolicySpec::parse_list(&preset.policy_list())).transpose()?,
             (None, lists) => Some(PolicySpec::parse_list(&lists.join(","))?),
         };
-        let baseline = match (&extras.baseline, &settings.baseline) {
-            (None, Some(text)) => Some(text.parse()?),
-            (own, _) => own.clone(),
-        };
-        let mut model = settings.model.model();
-        if let Some(ways) = settings.ways {
-            model = model.ways(ways);
-        }
-        Ok(Self { settings, model, sizes: settings.parsed_sizes()?, policies, baseline })
+        let baseline =
+            match (&extras.baseline, settings.baseline.as_deref().or(preset.map(|preset| preset.policies[0].0))) {
+                (None, Some(text)) => Some(text.parse()?),
+                (own, _) => own.clone(),
+            };
+        let sizes = settings.parsed_sizes()?;
+        let in_bytes = settings.by == Some(Unit::Bytes) || sizes.iter().any(|size| size.unit() == Some(Unit::Bytes));
+        let setup = Setup::new(&settings.model, &settings.reading, settings.ways)
+            .counting(in_bytes, settings.warmup, &settings.tiers)?
+            .running(policies.iter().flatten().chain(&baseline));
+        Ok(Self { settings, setup, sizes, policies, baseline })
     }
 
-    pub fn requirements(&self) -> Requirements {
-        let has_size_in_bytes = self.sizes.iter().any(|size| size.unit() == Some(Unit::Bytes));
-        Requirements { sizes: self.settings.by == Some(Unit::Bytes) || has_size_in_bytes, columns: self.model.needs() }
+    /// Tells the reader what the plan needs.
+    pub fn adjust(&self, reader: Reader) -> Reader {
+        self.setup.adjust(self.settings.sampling.apply(self.settings.initial.apply(reader)))
     }
 
     /// Whether OPT's misses follow from the keys alone, as they are read.
-    pub fn is_textbook_cache(&self) -> bool {
-        self.model == CacheModel::new().bypass(self.model.may_bypass())
+    pub fn can_stream_opt(&self) -> bool {
+        self.setup.is_textbook_cache()
             && self.settings.initial.initial.is_none()
             && self.settings.sampling.sample.is_none()
     }
@@ -53,13 +57,13 @@ impl<'a> Plan<'a> {
         let CompareSettings { warmup, seed, repeats, tolerance, .. } = self.settings;
         let tunes_others = seed.is_some() || repeats.is_some() || tolerance.is_some() || self.baseline.is_some();
         let has_no_policy = self.policies.as_ref().is_some_and(Vec::is_empty);
-        has_no_policy && warmup.is_none() && !tunes_others && !self.requirements().sizes
+        has_no_policy && warmup.is_none() && !tunes_others && self.setup.requirements == Default::default()
     }
 
     pub fn compare(&self, trace: &Trace) -> Compare {
         let settings = self.settings;
         let mut compare = Compare::new(trace)
-            .model(self.model)
+            .model(self.setup.model)
             .sizes(self.sizes.clone())
             .by(settings.by.unwrap_or_default())
             .warmup(settings.warmup.unwrap_or_default())

@@ -1,11 +1,16 @@
 //! What kind of cache is simulated, and what it holds at the start.
 
-use belady::model::CacheModel;
+use std::time::Duration;
+
+use belady::model::{CacheModel, FrontCache, Ttl, Writes};
+use belady::parse_duration;
 use belady_trace::Reader;
 use belady_trace::internal::split_keys;
 use clap::Args;
 
-use super::parse_share;
+use super::values::{parse_overhead, parse_rate};
+use super::{System, parse_share};
+use crate::Preset;
 
 /// The kind of cache, for every job that simulates one.
 #[derive(Debug, Clone, Default, Args)]
@@ -14,12 +19,59 @@ pub struct ModelSettings {
     /// Let the optimum decline to load a missed key
     #[arg(long)]
     pub bypass: bool,
+    /// Simulate this system: its model, its policy as the baseline, and the policies that it can be switched to
+    #[arg(long, value_name = "NAME")]
+    pub system: Option<System>,
+    /// Whether a write does nothing, loads its key, or removes it [default: ignore]
+    #[arg(long, value_name = "ignore|store|invalidate")]
+    pub writes: Option<Writes>,
+    /// Let a copy expire this long after its load or store, such as 5m; or use the trace's own lifetimes
+    #[arg(long, value_name = "DURATION|trace")]
+    pub ttl: Option<Ttl>,
+    /// Let a copy expire this long after its last use, such as 30s
+    #[arg(long, value_name = "DURATION", value_parser = parse_duration)]
+    pub idle: Option<Duration>,
+    /// Space the requests evenly, this many a second, in place of the trace's times
+    #[arg(long, value_name = "N", value_parser = parse_rate)]
+    pub rate: Option<f64>,
 }
 
 impl ModelSettings {
-    pub(crate) fn model(&self) -> CacheModel {
-        CacheModel::new().bypass(self.bypass)
+    pub(crate) fn preset(&self) -> Option<Preset> {
+        self.system?.preset()
     }
+
+    /// The system's model, with whatever the other settings change.
+    pub(crate) fn model(&self) -> CacheModel {
+        let (mut model, preset) = (CacheModel::new().bypass(self.bypass), self.preset());
+        let usual_writes = preset.map(|preset| preset.writes).filter(|_| self.ttl != Some(Ttl::Trace));
+        if let Some(writes) = self.writes.or(usual_writes) {
+            model = model.writes(writes);
+        }
+        // A system's lifetimes come with its stores.
+        let usual_ttl =
+            preset.and_then(|preset| preset.ttl).filter(|_| self.writes.is_none_or(|writes| writes == Writes::Store));
+        if let Some(ttl) = self.ttl.or(usual_ttl) {
+            model = model.ttl(ttl);
+        }
+        match (self.idle, preset.and_then(|preset| preset.swept_idle)) {
+            (given, Some(usual)) => model.swept_idle(given.unwrap_or(usual)),
+            (Some(limit), None) => model.idle(limit),
+            (None, None) => model,
+        }
+    }
+}
+
+/// What stands between the trace and the cache.
+#[derive(Debug, Clone, Default, Args)]
+#[command(about = None, long_about = None)]
+pub struct TierSettings {
+    /// Only the misses of this cache are requests, such as lru@1000 or lru@32KiB/8; repeat it for more levels
+    #[arg(long, value_name = "POLICY@SIZE[/WAYS]", help_heading = "The cache")]
+    pub behind: Vec<FrontCache>,
+    /// With sizes in bytes, what each object takes beyond its size in the trace, such as 64
+    #[arg(long, value_name = "BYTES", value_parser = parse_overhead, help_heading = "The cache")]
+    pub overhead: Option<u64>,
 }
 
 /// What the cache holds at the start.

@@ -5,7 +5,7 @@ use belady::{Size, Unit, Warmup};
 use clap::Args;
 
 use super::values::{parse_sizes, parse_target};
-use super::{Given, InitialSettings, ModelSettings, ReadSettings, SampleSettings, parse_count};
+use super::{Given, InitialSettings, ModelSettings, ReadSettings, SampleSettings, TierSettings, parse_count};
 
 /// The settings of `compare`, and of `sweep`.
 #[derive(Debug, Clone, Default, Args)]
@@ -35,8 +35,11 @@ pub struct CompareSettings {
     /// What it holds at the start.
     #[command(flatten)]
     pub initial: InitialSettings,
-    /// Replay this many requests, or this share, without counting them
-    #[arg(long, value_name = "N|P%", help_heading = "Counting")]
+    /// What stands between the trace and the cache.
+    #[command(flatten)]
+    pub tiers: TierSettings,
+    /// Replay this many requests, this share or this much time (10min) without counting it
+    #[arg(long, value_name = "N|P%|TIME", help_heading = "Counting")]
     pub warmup: Option<Warmup>,
     /// Whether to thin the trace.
     #[command(flatten)]
@@ -93,8 +96,11 @@ pub struct CurveSettings {
     /// The kind of cache.
     #[command(flatten)]
     pub model: ModelSettings,
-    /// Replay this many requests, or this share, without counting them
-    #[arg(long, value_name = "N|P%", help_heading = "Counting")]
+    /// What stands between the trace and the cache.
+    #[command(flatten)]
+    pub tiers: TierSettings,
+    /// Replay this many requests, this share or this much time (10min) without counting it
+    #[arg(long, value_name = "N|P%|TIME", help_heading = "Counting")]
     pub warmup: Option<Warmup>,
     /// Whether to thin the trace.
     #[command(flatten)]

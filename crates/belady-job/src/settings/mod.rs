@@ -11,7 +11,8 @@ mod jobs;
 mod reading;
 mod values;
 
-pub use cache::{InitialSettings, ModelSettings, SampleSettings};
+pub use crate::system::System;
+pub use cache::{InitialSettings, ModelSettings, SampleSettings, TierSettings};
 pub(crate) use catalogue::all_settings;
 pub use catalogue::{SettingInfo, Value, by_name, describe};
 pub use given::Given;

@@ -1,6 +1,6 @@
 //! How to read a trace.
 
-use belady_trace::{Accesses, Ops, Reader, SizeChange};
+use belady_trace::{Accesses, Ops, Reader, SizeChange, TimeUnit};
 use clap::Args;
 
 use super::{parse_bytes, parse_count};
@@ -12,15 +12,33 @@ pub struct ReadSettings {
     /// The format, if it is not recognised; see `belady formats`
     #[arg(long)]
     format: Option<String>,
+    /// Read any text by a regular expression's named groups: key, and optionally size, op, time and ttl
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
+    pattern: Option<String>,
+    /// Read a web log by its own nginx log_format or Apache LogFormat string
+    #[arg(long, value_name = "FORMAT", allow_hyphen_values = true)]
+    log_format: Option<String>,
     /// The key's column, by name or number from 1; list several for a compound key
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     key_column: Vec<String>,
-    /// The column of object sizes in bytes
+    /// The column of sizes in bytes; several between commas are added up, and length*512 gives a unit
     #[arg(long, value_name = "COLUMN")]
     size_column: Option<String>,
     /// The column of times
     #[arg(long, value_name = "COLUMN")]
     time_column: Option<String>,
+    /// The unit of times that are bare numbers [default: from the format, or from their magnitude]
+    #[arg(long, value_name = "s|ms|us|ns")]
+    time_unit: Option<TimeUnit>,
+    /// The column of lifetimes, in seconds unless its name gives a unit
+    #[arg(long, value_name = "COLUMN")]
+    ttl_column: Option<String>,
+    /// The column in which the real cache recorded a hit or a miss
+    #[arg(long, value_name = "COLUMN")]
+    hit_column: Option<String>,
+    /// Consecutive records that agree in these columns are looked up together
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    pub(crate) batch_column: Vec<String>,
     /// The column of operations (get, set, delete, read, write)
     #[arg(long, value_name = "COLUMN")]
     op_column: Option<String>,
@@ -47,7 +65,7 @@ pub struct ReadSettings {
     block_size: Option<u64>,
     /// Which operations count [default: all for disks and memory, reads for stores and web logs]
     #[arg(long, value_name = "reads|all")]
-    ops: Option<Ops>,
+    pub(crate) ops: Option<Ops>,
     /// Which accesses of a memory trace count [default: all]
     #[arg(long, value_name = "all|data|instructions")]
     accesses: Option<Accesses>,
@@ -68,6 +86,9 @@ impl ReadSettings {
         for column in &self.key_column {
             reader = reader.key_column(column.trim());
         }
+        for column in &self.batch_column {
+            reader = reader.batch_column(column.trim());
+        }
         if self.header || self.no_header {
             reader = reader.header(self.header);
         }
@@ -84,6 +105,11 @@ impl ReadSettings {
         reader = set(reader, Reader::accesses, self.accesses);
         reader = set(reader, Reader::size_change, self.size_change);
         reader = set(reader, Reader::limit, self.limit);
+        reader = set(reader, Reader::pattern, self.pattern.as_deref());
+        reader = set(reader, Reader::log_format, self.log_format.as_deref());
+        reader = set(reader, Reader::ttl_column, self.ttl_column.as_deref());
+        reader = set(reader, Reader::hit_column, self.hit_column.as_deref());
+        reader = set(reader, Reader::time_unit, self.time_unit);
         reader.skip_bad(self.skip_bad)
     }
 }

@@ -17,6 +17,19 @@ pub fn parse_bytes(text: &str) -> Result<u64, String> {
     size.ok_or_else(|| "expected at least 1 byte, such as 64 or 4KiB".into())
 }
 
+/// Bytes that may be none.
+pub(super) fn parse_overhead(text: &str) -> Result<u64, String> {
+    if matches!(text, "0" | "0B") { Ok(0) } else { parse_bytes(text) }
+}
+
+/// Requests a second, as `250`, `0.5` or `10k`.
+pub(super) fn parse_rate(text: &str) -> Result<f64, String> {
+    let number = text.strip_suffix("/s").unwrap_or(text);
+    let rate = number.parse().ok().or(parse_count(number).ok().map(|count| count as f64));
+    rate.filter(|rate| *rate > 0.0 && rate.is_finite())
+        .ok_or_else(|| "expected requests a second, such as 250 or 10k".into())
+}
+
 /// A share, as `0.1` or `10%`.
 pub fn parse_share(text: &str) -> Result<f64, String> {
     let share = text.strip_suffix('%').map_or_else(|| text.parse(), |percent| format!("{percent}e-2").parse());

@@ -5,8 +5,9 @@ mod text;
 use std::io::{self, Write};
 
 use belady::Key;
+use belady::model::Departure;
 use belady::policy::policies;
-use belady::proof::{Decision, Explanation, Resident};
+use belady::proof::{Decision, EventKind, Explanation, Resident};
 use belady_job::Held;
 use belady_trace::internal::escape::display;
 use serde::Serialize;
@@ -20,6 +21,8 @@ const ALL_SLOTS_UP_TO: usize = 32;
 
 const WIDEST_KEY_IN_REASON: usize = 40;
 
+const MOST_DEPARTURES_TOLD: usize = 5;
+
 /// The most cells, over all policies.
 const MAX_CELLS: usize = 1_000_000;
 
@@ -30,6 +33,8 @@ pub struct Walkthrough<'a> {
     pub(crate) held: &'a Held,
     pub(crate) size: u64,
     bypass: bool,
+    #[serde(skip)]
+    positions: u64,
     policies: Vec<PolicyRows>,
 }
 
@@ -53,6 +58,11 @@ struct Column {
     /// The key's slot afterwards, counted from 1.
     slot: Option<usize>,
     evicted: Vec<String>,
+    /// The residents that left by themselves just before.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    expired: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    deleted: Vec<String>,
     reason: Option<String>,
     /// What each slot shown holds afterwards.
     cache: Vec<Option<Cell>>,
@@ -64,6 +74,7 @@ enum Outcome {
     Hit,
     Miss,
     Bypass,
+    Store,
 }
 
 impl Outcome {
@@ -72,6 +83,7 @@ impl Outcome {
             Self::Hit => "hit",
             Self::Miss => "miss",
             Self::Bypass => "bypass",
+            Self::Store => "store",
         }
     }
 }
@@ -96,16 +108,18 @@ impl<'a> Walkthrough<'a> {
         }
         let policies =
             explanations.iter().zip(slots).map(|(explanation, slots)| grid(held, explanation, slots, bypass)).collect();
-        Ok(Self { held, size, bypass, policies })
+        let positions = explanations.first().ok_or("none of these policies can run")?.positions;
+        Ok(Self { held, size, bypass, positions, policies })
     }
 
     /// What is shown, in a line.
     pub(crate) fn heading(&self) -> String {
         let steps = &self.policies[0].steps;
-        let (from, to, requests) = (steps[0].position, steps[steps.len() - 1].position, self.held.trace.len() as u64);
+        let (from, to, requests) = (steps[0].position, steps[steps.len() - 1].position, self.positions);
+        let plural = if requests == self.held.trace.len() as u64 { "requests" } else { "requests and stores" };
         let window = match steps.len() as u64 == requests {
-            true => counted(requests, "request", "requests"),
-            false => format!("requests {from} to {to} of {} (--from and --to pick others)", count(requests)),
+            true => counted(requests, "request", plural),
+            false => format!("{plural} {from} to {to} of {} (--from and --to pick others)", count(requests)),
         };
         let hidden = self
             .policies
@@ -143,14 +157,15 @@ impl<'a> Walkthrough<'a> {
     }
 }
 
+fn emptied_slots(decision: &Decision) -> impl Iterator<Item = usize> {
+    decision.departed.iter().map(|&(slot, ..)| slot).chain(decision.evicted.iter().map(|&(slot, _)| slot))
+}
+
 fn slots_to_show(explanation: &Explanation) -> Vec<usize> {
     if explanation.slots.len() <= ALL_SLOTS_UP_TO {
         return (0..explanation.slots.len()).collect();
     }
-    let touched = explanation
-        .decisions
-        .iter()
-        .flat_map(|decision| decision.evicted.iter().map(|victim| victim.0).chain(decision.slot));
+    let touched = explanation.decisions.iter().flat_map(|decision| emptied_slots(decision).chain(decision.slot));
     std::collections::BTreeSet::from_iter(touched).into_iter().collect()
 }
 
@@ -159,7 +174,10 @@ fn grid(held: &Held, explanation: &Explanation, slots: Vec<usize>, bypass: bool)
     let cell = |resident: Resident| Cell { key: name(resident.key), next_use: resident.next_use };
     let mut cache: Vec<Option<Cell>> = slots.iter().map(|&slot| explanation.slots[slot].map(cell)).collect();
     let column = |decision: &Decision| {
-        let emptied = decision.evicted.iter().map(|&(slot, _)| (slot, None));
+        let emptied = emptied_slots(decision).map(|slot| (slot, None));
+        let departed = |wanted| {
+            decision.departed.iter().filter(move |&&(.., cause)| cause == wanted).map(|&(_, key, _)| name(key))
+        };
         for (slot, content) in emptied.chain(decision.slot.map(|slot| (slot, Some(cell(decision.request))))) {
             if let Ok(row) = slots.binary_search(&slot) {
                 cache[row] = content;
@@ -169,16 +187,17 @@ fn grid(held: &Held, explanation: &Explanation, slots: Vec<usize>, bypass: bool)
             position: decision.position,
             key: name(decision.request.key),
             next_use: decision.request.next_use,
-            outcome: if decision.hit {
-                Outcome::Hit
-            } else if decision.slot.is_some() {
-                Outcome::Miss
-            } else {
-                Outcome::Bypass
+            outcome: match decision.kind {
+                EventKind::Store => Outcome::Store,
+                _ if decision.hit => Outcome::Hit,
+                EventKind::Read if decision.slot.is_none() => Outcome::Bypass,
+                _ => Outcome::Miss,
             },
+            expired: departed(Departure::Expired).collect(),
+            deleted: departed(Departure::Deleted).collect(),
             slot: decision.slot.map(|slot| slot + 1),
             evicted: decision.evicted.iter().map(|(_, victim)| name(victim.key)).collect(),
-            reason: reason(decision, &|key| text::clip(&name(key), WIDEST_KEY_IN_REASON)),
+            reason: reason(decision, &|key| table::clip(&name(key), WIDEST_KEY_IN_REASON)),
             cache: cache.clone(),
         }
     };
@@ -202,8 +221,27 @@ fn shorten(name: String) -> String {
     name.char_indices().nth(300).map_or_else(|| name.clone(), |(end, _)| format!("{}…", &name[..end]))
 }
 
-/// The residents' next uses, and how the victim stands among them.
+/// Who left by themselves, and why the request did what it did.
 fn reason(decision: &Decision, name: &dyn Fn(Key) -> String) -> Option<String> {
+    let departure = |&(_, key, cause): &(usize, Key, Departure)| {
+        format!("{} {}.", name(key), if cause == Departure::Expired { "has expired" } else { "was deleted" })
+    };
+    let mut sentences: Vec<String> = decision.departed.iter().take(MOST_DEPARTURES_TOLD).map(departure).collect();
+    if let Some(more @ 1..) = decision.departed.len().checked_sub(MOST_DEPARTURES_TOLD) {
+        sentences.push(format!("{} more have left.", count(more as u64)));
+    }
+    if decision.kind == EventKind::DeadRead {
+        sentences.push(format!(
+            "{} has no value until the application stores one, so nothing is loaded.",
+            name(decision.request.key)
+        ));
+    }
+    sentences.extend(choice(decision, name));
+    (!sentences.is_empty()).then(|| sentences.join(" "))
+}
+
+/// The residents' next uses, and how the victim stands among them.
+fn choice(decision: &Decision, name: &dyn Fn(Key) -> String) -> Option<String> {
     let farthest = decision.farthest.first()?;
     let describe = |resident: &Resident| format!("{} ({})", name(resident.key), next_use(resident));
     let victims: Vec<&Resident> = decision.evicted.iter().map(|(_, victim)| victim).collect();

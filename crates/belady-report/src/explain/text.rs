@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use anstyle::{AnsiColor, Style};
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
 use super::{Column, Outcome, PolicyRows, Walkthrough};
-use crate::table::{self, Align};
+use crate::table::{self, Align, clip};
 
 const WIDEST_KEY: usize = 20;
 const PLAIN: Style = Style::new();
@@ -16,6 +16,16 @@ const MISS: Style = AnsiColor::Red.on_default().bold();
 
 /// A row's label, and its cells.
 type Row = (String, Vec<(String, Style)>);
+
+impl Outcome {
+    fn style(self) -> Style {
+        match self {
+            Self::Hit => HIT,
+            Self::Store => BOLD,
+            Self::Miss | Self::Bypass => MISS,
+        }
+    }
+}
 
 impl Walkthrough<'_> {
     /// For a terminal `width` columns wide. A long window is cut into bands.
@@ -70,7 +80,7 @@ impl Walkthrough<'_> {
         ];
         for grid in &self.policies {
             rows.push((String::new(), Vec::new()));
-            let style = |step: &Column| if step.outcome == Outcome::Hit { HIT } else { MISS };
+            let style = |step: &Column| step.outcome.style();
             rows.push(row(grid.policy.clone(), grid, &|step| (step.outcome.word().into(), style(step))));
             for (at, &slot) in grid.slots.iter().enumerate() {
                 rows.push(row(format!("  slot {slot}"), grid, &|step| {
@@ -78,11 +88,18 @@ impl Walkthrough<'_> {
                     match step.outcome {
                         _ if step.slot != Some(slot) => (key, PLAIN),
                         Outcome::Hit => (format!("({key})"), HIT),
+                        Outcome::Store => (format!("[{key}]"), BOLD),
                         _ => (format!("[{key}]"), MISS),
                     }
                 }));
             }
             rows.push(row("  evicted".into(), grid, &|step| (clip(&step.evicted.join(" "), widest_key), PLAIN)));
+            if grid.steps.iter().any(|step| !step.expired.is_empty()) {
+                rows.push(row("  expired".into(), grid, &|step| (clip(&step.expired.join(" "), widest_key), PLAIN)));
+            }
+            if grid.steps.iter().any(|step| !step.deleted.is_empty()) {
+                rows.push(row("  deleted".into(), grid, &|step| (clip(&step.deleted.join(" "), widest_key), PLAIN)));
+            }
         }
         rows
     }
@@ -90,16 +107,4 @@ impl Walkthrough<'_> {
 
 fn pad(text: &str, width: usize, before: usize) -> String {
     format!("{:before$}{text}{:after$}", "", "", after = width.saturating_sub(before + text.width()))
-}
-
-/// Drops the middle, since keys such as paths differ at both ends.
-pub(super) fn clip(text: &str, width: usize) -> String {
-    fn fitting(chars: impl Iterator<Item = char>, mut room: usize) -> Vec<char> {
-        chars.take_while(|c| room.checked_sub(c.width().unwrap_or(0)).map(|left| room = left).is_some()).collect()
-    }
-    if text.width() <= width {
-        return text.into();
-    }
-    let (start, end) = (fitting(text.chars(), width.saturating_sub(1) / 2), fitting(text.chars().rev(), width / 2));
-    start.into_iter().chain(['…']).chain(end.into_iter().rev()).collect()
 }

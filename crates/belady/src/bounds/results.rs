@@ -1,6 +1,9 @@
 //! Brackets, as they are computed and as they are reported.
 
-use serde::Serialize;
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+
+use crate::{Capacity, Unit};
 
 /// Two figures with the true one between them, or equal to either.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -22,13 +25,18 @@ impl<T: Copy> Bracket<T> {
     }
 }
 
-/// The optimum at one size in bytes. No policy beats a lower bound; a replayed schedule reaches each upper one.
-/// The fewest misses and the fewest missed bytes come from different schedules.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+/// The optimum at a size where it is not known exactly: in bytes, or with a lifetime from each load.
+///
+/// No policy beats a lower bound; a replayed schedule reaches each upper one.
+/// The fewest misses and the fewest missed bytes come from different schedules. In a cache of objects, where each
+/// weighs 1, the fields about bytes repeat those about misses and are left out of the JSON.
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Bounds {
-    /// The cache size in bytes.
+    /// The cache size.
     pub size: u64,
+    /// What the size counts.
+    pub unit: Unit,
     /// The fewest counted misses.
     pub misses: Bracket<u64>,
     /// The fewest counted missed bytes.
@@ -43,6 +51,37 @@ pub struct Bounds {
     pub byte_width: f64,
     /// False if the work allowed ran out before both widths were within the tolerance.
     pub within_tolerance: bool,
+    /// Set if the trace was sampled. The figures are then estimates and no bounds, and may be this many misses off.
+    pub error: Option<u64>,
+}
+
+impl Bounds {
+    /// The size with its unit.
+    pub fn capacity(&self) -> Capacity {
+        Capacity::new(self.size, self.unit)
+    }
+}
+
+impl Serialize for Bounds {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("Bounds", 11)?;
+        fields.serialize_field("size", &self.size)?;
+        fields.serialize_field("unit", &self.unit)?;
+        fields.serialize_field("misses", &self.misses)?;
+        fields.serialize_field("miss_ratio", &self.miss_ratio)?;
+        fields.serialize_field("width", &self.width)?;
+        if self.unit == Unit::Bytes {
+            fields.serialize_field("missed_bytes", &self.missed_bytes)?;
+            fields.serialize_field("byte_miss_ratio", &self.byte_miss_ratio)?;
+            fields.serialize_field("byte_width", &self.byte_width)?;
+        }
+        fields.serialize_field("within_tolerance", &self.within_tolerance)?;
+        if let Some(error) = self.error {
+            fields.serialize_field("estimate", &true)?;
+            fields.serialize_field("error", &error)?;
+        }
+        fields.end()
+    }
 }
 
 /// The brackets for misses and for missed bytes. In a cache of objects, the two are the same.

@@ -56,6 +56,24 @@ pub(crate) fn in_bytes(
     Ok(Brackets { misses: misses?, missed_bytes: bytes? })
 }
 
+/// Brackets for the hits and for the bytes that hit, narrowed towards `widths`.
+pub(crate) fn most_hits_in_bytes(
+    trace: &Trace,
+    capacity: u64,
+    widths: [u64; 2],
+    progress: &Progress,
+) -> Result<[Bracket<u64>; 2]> {
+    if trace.is_empty() {
+        return Ok([Bracket::exactly(0); 2]);
+    }
+    let sizes = trace.shared_sizes()?;
+    let totals = [trace.len() as u64, trace.requests().iter().map(|&key| sizes[key as usize]).sum()];
+    let tolerance = (widths[0] as f64 / totals[0] as f64).min(widths[1] as f64 / totals[1] as f64);
+    let Brackets { misses, missed_bytes } = in_bytes(trace, capacity, 0, tolerance, progress)?;
+    let hits = |missed: Bracket<u64>, total: u64| Bracket { lower: total - missed.upper, upper: total - missed.lower };
+    Ok([hits(misses, totals[0]), hits(missed_bytes, totals[1])])
+}
+
 /// Narrows a bracket by pricing the cache's space, until it is within the tolerance or the work runs out.
 fn refine(
     reuses: &Reuses,

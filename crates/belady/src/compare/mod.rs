@@ -1,15 +1,17 @@
 //! OPT beside other policies, at several sizes.
 
+mod alternatives;
 mod plan;
 mod rating;
 mod results;
 mod run;
+mod sampled;
 pub(crate) mod streaming;
 mod summary;
 
 pub use self::results::{Anomaly, Comparison, NotRun, Row, RowKind, Spread};
 use self::streaming::KnownOptimum;
-pub use self::summary::{Advice, Summary};
+pub use self::summary::{Advice, Doubt, Summary};
 use crate::bounds::DEFAULT_TOLERANCE;
 pub use crate::counting::TraceCounts;
 use crate::model::CacheModel;

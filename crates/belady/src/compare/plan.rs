@@ -70,7 +70,10 @@ impl Compare {
             let runs = if policy.is_random() { self.repeats } else { 1 };
             cases.push(Case { contender: Contender::Policy(policy.clone()), runs, shown: true });
         }
-        if !self.policies.is_empty() && !self.has("lru") {
+        // An estimated range takes its error from LRU's.
+        let needs_lru =
+            !self.policies.is_empty() || (self.trace.sampling().is_some() && !simulation.is_exact(capacity));
+        if needs_lru && !self.has("lru") {
             cases.extend("lru".parse().map(|lru| once(Contender::Policy(lru), false)));
         }
         cases

@@ -31,9 +31,12 @@ impl Comparison {
             ways: compare.model.ways,
             seed: compare.seed,
             sample: compare.trace.sampling(),
+            lifetimes: compare.model.lifetimes(),
+            levels: Vec::new(),
             results: Vec::new(),
             bounds: Vec::new(),
             summary: Vec::new(),
+            thinly_sampled: Vec::new(),
             curves: Vec::new(),
             capacities: Vec::new(),
             not_run: Vec::new(),
@@ -45,6 +48,7 @@ impl Comparison {
     pub(super) fn add_size(
         &mut self,
         capacity: Capacity,
+        is_exact: bool,
         cases: &[Case],
         outcomes: Vec<Result<Vec<Tally>>>,
     ) -> Result<Option<Row>> {
@@ -52,7 +56,7 @@ impl Comparison {
         let mut rows = Vec::new();
         for (case, outcome) in cases.iter().zip(outcomes) {
             match outcome {
-                Ok(tallies) => rows.push((case, self.unrated_row(&case.contender, capacity, &tallies))),
+                Ok(tallies) => rows.push((case, self.unrated_row(&case.contender, capacity, is_exact, &tallies))),
                 Err(Error::CannotRun { policy, reason }) => {
                     self.not_run.push(NotRun { label: policy, capacity, reason });
                 }
@@ -80,12 +84,16 @@ impl Comparison {
         misses: Bracket<u64>,
         missed_bytes: Bracket<u64>,
         tolerance: f64,
+        error: Option<u64>,
     ) {
-        let (requests, bytes) = (self.trace.counted_requests as f64, self.trace.requested_bytes.unwrap_or(1) as f64);
+        let requests = self.trace.counted_requests as f64;
+        let bytes =
+            self.trace.requested_bytes.filter(|_| capacity.unit == Unit::Bytes).map_or(requests, |bytes| bytes as f64);
         let points = |bracket: Bracket<u64>, total: f64| (bracket.upper - bracket.lower) as f64 * 100.0 / total;
         let (width, byte_width) = (points(misses, requests), points(missed_bytes, bytes));
         self.bounds.push(Bounds {
             size: capacity.size,
+            unit: capacity.unit,
             misses,
             missed_bytes,
             miss_ratio: misses.map(|count| count as f64 / requests),
@@ -93,6 +101,7 @@ impl Comparison {
             width,
             byte_width,
             within_tolerance: width.max(byte_width) <= tolerance,
+            error,
         });
         for row in self.results.iter_mut().filter(|row| row.capacity() == capacity) {
             // The policy is itself a schedule, so the optimum is no higher than its misses.
@@ -102,7 +111,7 @@ impl Comparison {
         }
     }
 
-    fn unrated_row(&self, contender: &Contender, capacity: Capacity, tallies: &[Tally]) -> Row {
+    fn unrated_row(&self, contender: &Contender, capacity: Capacity, is_exact: bool, tallies: &[Tally]) -> Row {
         let spread = Spread::of(tallies);
         let in_bytes = capacity.unit == Unit::Bytes;
         let total_bytes: Option<u128> = tallies.iter().map(|tally| tally.bytes.map(u128::from)).sum();
@@ -113,7 +122,7 @@ impl Comparison {
                 (name, name, Vec::new(), *bypass, RowKind::Optimum)
             }
             Contender::Policy(policy) => {
-                let bypass = self.bypass || in_bytes || policy.declines();
+                let bypass = self.bypass || !is_exact || policy.declines();
                 let kind = if policy.is_offline() { RowKind::Offline } else { RowKind::Online };
                 (policy.name(), policy.label(), policy.parameters(), bypass, kind)
             }
@@ -126,6 +135,8 @@ impl Comparison {
             unit: capacity.unit,
             misses: spread.mean.round() as u64,
             miss_ratio: spread.mean / self.trace.counted_requests as f64,
+            error: tallies.iter().filter_map(|tally| tally.error).max(),
+            overall_miss_ratio: None,
             ratio_to_opt: None,
             ratio_to_bounds: None,
             gap_closed: None,

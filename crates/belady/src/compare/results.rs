@@ -8,6 +8,7 @@ use super::Summary;
 use crate::bounds::{Bounds, Bracket};
 use crate::counting::TraceCounts;
 use crate::curve::Curves;
+use crate::model::{Level, Lifetimes};
 use crate::{Capacity, Sampling, Unit};
 
 /// The results of [`Compare::run`](super::Compare::run).
@@ -26,9 +27,15 @@ pub struct Comparison {
     pub seed: u64,
     /// Set if the trace was sampled, which makes every count but `requests` an estimate.
     pub sample: Option<Sampling>,
+    /// The rules for writes and expiry, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lifetimes: Option<Lifetimes>,
+    /// The caches in front, first to last, if the trace is their misses.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub levels: Vec<Level>,
     /// For each size in turn: OPT, then the policies in the order given.
     pub results: Vec<Row>,
-    /// For each size in bytes, in place of OPT's row.
+    /// For each size at which the optimum is only a range, in place of OPT's row.
     pub bounds: Vec<Bounds>,
     /// The policies that have no meaning at some size, and why.
     pub not_run: Vec<NotRun>,
@@ -36,6 +43,9 @@ pub struct Comparison {
     pub anomalies: Vec<Anomaly>,
     /// For each size at which the baseline ran; it does not if OPT was asked for alone.
     pub summary: Vec<Summary>,
+    /// The sizes at which a sample is too thin for its estimates to be relied on.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub thinly_sampled: Vec<Capacity>,
     #[serde(skip)]
     pub(super) curves: Vec<Curves>,
     #[serde(skip)]
@@ -63,9 +73,15 @@ pub struct Row {
     pub misses: u64,
     /// Misses as a share of the counted requests.
     pub miss_ratio: f64,
-    /// Misses over OPT's. `None` in a cache of bytes, or if only OPT has none.
+    /// For a sample, how far off the misses may be: about two standard deviations.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<u64>,
+    /// Behind other caches, misses as a share of the requests that reached the first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overall_miss_ratio: Option<f64>,
+    /// Misses over OPT's. `None` where the optimum is a range, or if only OPT has none.
     pub ratio_to_opt: Option<f64>,
-    /// In a cache of bytes, the range in which misses over the optimum's must lie.
+    /// Where the optimum is a range, the range in which misses over the optimum's must lie.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ratio_to_bounds: Option<Bracket<f64>>,
     /// The share of the gap from LRU to OPT that is closed; negative if worse than LRU. `None` if there is no gap.
@@ -162,9 +178,18 @@ impl Comparison {
         self.curves.iter().find(|curves| curves.unit == unit)
     }
 
-    /// The bounds for a size in bytes.
+    /// The bounds at a size where the optimum is only a range.
     pub fn bounds_at(&self, capacity: Capacity) -> Option<&Bounds> {
-        self.bounds.iter().find(|bounds| Capacity::bytes(bounds.size) == capacity)
+        self.bounds.iter().find(|bounds| bounds.capacity() == capacity)
+    }
+
+    /// Records that the trace was the misses of these caches, and gives each row its overall miss ratio.
+    pub fn set_levels(&mut self, levels: Vec<Level>) {
+        let reaching = levels.first().map(|first| self.trace.requests as f64 / first.requests as f64);
+        for row in &mut self.results {
+            row.overall_miss_ratio = reaching.map(|share| share * row.miss_ratio);
+        }
+        self.levels = levels;
     }
 
     /// The rows for one size.

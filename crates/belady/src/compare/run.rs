@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::plan::{Case, Contender};
 use super::{Compare, Comparison, NotRun, Row};
+use crate::available_memory::check_available;
 use crate::counting::{Counting, Tally};
 use crate::error::invalid;
 use crate::model::{BracketGoal, Simulation};
@@ -12,6 +13,10 @@ use crate::{Capacity, Error, Result, Size, Unit, bounds};
 
 /// The most seeds that a random policy is repeated over.
 const MAX_REPEATS: u32 = 10_000;
+
+/// About what a policy keeps for each key, and what a bracket takes for each request.
+const BYTES_A_KEY: u64 = 16;
+const BRACKET_BYTES_A_REQUEST: u64 = 40;
 
 impl Compare {
     /// Runs every case. The result does not depend on the number of threads.
@@ -29,7 +34,7 @@ impl Compare {
             ));
         }
         let complete = self.completed();
-        let simulation = self.model.simulate(&self.trace)?.progress(&self.progress);
+        let simulation = self.model.simulate_with(&self.trace, &self.progress)?;
         let (mut comparison, lru_rows) = complete.simulate(&simulation)?;
         complete.require_named_policies(&comparison)?;
         comparison.find_anomalies(&complete);
@@ -38,14 +43,15 @@ impl Compare {
             let row = comparison.rows_at(lru.capacity()).chain([&lru]).find(|row| row.label == baseline.label())?;
             Some((row.clone(), lru.misses))
         };
-        let baselines = lru_rows.into_iter().filter_map(with_baseline).collect();
-        complete.summarise(&mut comparison, baselines)?;
+        let has_baseline = !complete.policies.is_empty();
+        let baselines = lru_rows.into_iter().filter(|_| has_baseline).filter_map(with_baseline).collect();
+        complete.summarise(&mut comparison, baselines, &simulation)?;
         Ok(comparison)
     }
 
     /// The rows and bounds alone. A policy that cannot run is no error.
     pub(crate) fn run_without_summary(&self) -> Result<Comparison> {
-        let simulation = self.model.simulate(&self.trace)?.progress(&self.progress);
+        let simulation = self.model.simulate_with(&self.trace, &self.progress)?;
         Ok(self.completed().simulate(&simulation)?.0)
     }
 
@@ -63,7 +69,7 @@ impl Compare {
         self.policies.iter().any(|policy| policy.label() == label)
     }
 
-    fn baseline_policy(&self) -> Result<PolicySpec> {
+    pub(super) fn baseline_policy(&self) -> Result<PolicySpec> {
         self.baseline.clone().map_or_else(|| "lru".parse(), Ok)
     }
 
@@ -72,6 +78,7 @@ impl Compare {
         let counting = Counting::new(&self.trace, self.warmup)?;
         let capacities = self.capacities(simulation, &counting)?;
         let cases: Vec<Vec<Case>> = capacities.iter().map(|&capacity| self.cases(simulation, capacity)).collect();
+        self.check_memory(simulation, &capacities)?;
         let replays: u64 = cases.iter().flatten().map(|case| u64::from(case.runs)).sum();
         self.progress.begin("simulating", replays * self.trace.len() as u64);
 
@@ -82,10 +89,10 @@ impl Compare {
         let in_turns = if self.model.ways.is_some() { usize::MAX } else { 1 };
         let outcomes: Vec<_> = capacities.par_iter().zip(&cases).with_min_len(in_turns).map(run_size).collect();
 
-        let mut comparison = Comparison::empty(self, counting.warmup, counting.trace_counts());
+        let mut comparison = Comparison::empty(self, counting.warmup, counting.trace_counts(simulation.kind.floor()));
         let mut lru_rows = Vec::new();
         for ((&capacity, cases), outcomes) in capacities.iter().zip(&cases).zip(outcomes) {
-            lru_rows.extend(comparison.add_size(capacity, cases, outcomes)?);
+            lru_rows.extend(comparison.add_size(capacity, simulation.is_exact(capacity), cases, outcomes)?);
         }
 
         // One size at a time, as each takes several times the trace's memory.
@@ -95,8 +102,12 @@ impl Compare {
             let goal = BracketGoal { first_counted: counting.first_counted, tolerance: self.tolerance / 100.0 };
             let brackets = simulation.bracket(capacity, goal)?;
             let misses = brackets.misses.map(|count| counting.scale_misses(count));
-            let bytes = brackets.missed_bytes.map(|count| counting.scale_bytes(count));
-            comparison.add_bounds(capacity, misses, bytes, self.tolerance);
+            let bytes = match capacity.unit {
+                Unit::Bytes => brackets.missed_bytes.map(|count| counting.scale_bytes(count)),
+                Unit::Objects => misses,
+            };
+            let error = lru_rows.iter().find(|row| row.capacity() == capacity).and_then(|row| row.error);
+            comparison.add_bounds(capacity, misses, bytes, self.tolerance, error);
         }
         Ok((comparison, lru_rows))
     }
@@ -109,23 +120,33 @@ impl Compare {
         simulation: &Simulation,
         counting: &Counting,
     ) -> Result<Vec<Tally>> {
-        let policy = match case.contender {
-            Contender::Policy(ref policy) => policy,
+        let misses_at = |capacity: Capacity, seed: u64| match case.contender {
+            Contender::Policy(ref policy) => simulation.replay(policy, capacity, seed),
             Contender::Opt { bypass } => {
-                let known = self.known.iter().find(|known| (known.size, known.bypass) == (capacity.size, bypass));
-                let Some(known) = known else {
-                    return Ok(vec![counting.tally(&simulation.exact_optimum(capacity, bypass)?)]);
-                };
-                self.progress.advance(self.trace.len() as u64)?;
-                return Ok(vec![counting.tally(&known.misses)]);
+                match self.known.iter().find(|known| (known.size, known.bypass) == (capacity.size, bypass)) {
+                    Some(known) => self.progress.advance(self.trace.len() as u64).map(|()| known.misses.clone()),
+                    None => simulation.exact_optimum(capacity, bypass),
+                }
             }
         };
         let runs = (0..case.runs).into_par_iter().map(|run| {
             let seed = self.seed.wrapping_add(run.into());
-            Ok(counting.tally(&simulation.replay(policy, capacity, seed)?))
+            let misses = misses_at(capacity, seed)?;
+            let error =
+                (run == 0).then(|| self.sample_error(counting, capacity, &misses, |size| misses_at(size, seed)));
+            Ok(Tally { error: error.flatten(), ..counting.tally(&misses) })
         });
         // Collected in order first, so that the error reported is the same on every run.
         runs.collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// Refuses at once what would run out of memory later.
+    fn check_memory(&self, simulation: &Simulation, capacities: &[Capacity]) -> Result<()> {
+        let (requests, keys) = (self.trace.len() as u64, self.trace.key_count() as u64);
+        let at_once = rayon::current_num_threads().min(capacities.len() * (self.policies.len() + 1)) as u64;
+        let for_replays = at_once * (keys * BYTES_A_KEY + requests / 4);
+        let has_brackets = capacities.iter().any(|&capacity| !simulation.is_exact(capacity));
+        check_available(for_replays.max(if has_brackets { requests * BRACKET_BYTES_A_REQUEST } else { 0 }))
     }
 
     /// A policy asked for by name that ran at no size is an error, not a footnote.

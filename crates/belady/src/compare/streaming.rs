@@ -27,7 +27,7 @@ type Run = Background<Arc<Vec<Key>>, Misses>;
 pub(super) struct KnownOptimum {
     pub size: u64,
     pub bypass: bool,
-    pub misses: Arc<Misses>,
+    pub misses: Misses,
 }
 
 impl StreamingOpt {
@@ -89,7 +89,7 @@ impl StreamingOpt {
         self.send(Vec::new());
         self.runs
             .into_iter()
-            .map(|(size, run)| KnownOptimum { size, bypass: self.bypass, misses: Arc::new(run.finish()) })
+            .map(|(size, run)| KnownOptimum { size, bypass: self.bypass, misses: run.finish() })
             .collect()
     }
 
@@ -103,8 +103,9 @@ impl StreamingOpt {
             let case = Case { contender: Contender::Opt { bypass }, runs: 1, shown: true };
             comparison.add_size(
                 Capacity::objects(size),
+                true,
                 &[case],
-                vec![Ok(vec![Tally { misses: misses.count(), bytes: None }])],
+                vec![Ok(vec![Tally { misses: misses.count(), ..Tally::default() }])],
             )?;
         }
         Ok(comparison)

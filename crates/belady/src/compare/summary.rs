@@ -1,25 +1,17 @@
-//! The facts behind the question: a better policy, or a bigger cache?
+//! The facts behind the question: a better policy, a bigger cache, or longer lifetimes?
 
 use serde::Serialize;
 
 use super::{Compare, Comparison, Row, RowKind};
-use crate::curve::{Curve, Curves, Profile};
-use crate::{Capacity, Key, Result, Sampling, Trace, Unit, Warmup};
+use crate::model::Simulation;
+use crate::{Capacity, Result, Unit};
 
 /// A share of the baseline's misses below which a gain is called small.
 const WORTHWHILE: f64 = 0.05;
 
-/// Exact curves cost about as much as this many simulations.
-const CURVE_COST: usize = 12;
-
-/// Up to this many requests, exact curves are quick anyway.
-const SHORT_TRACE: usize = 4_000_000;
-
-/// The requests that an estimate aims to use, and the fewest objects that it scales a cache down to.
-const SAMPLED_REQUESTS: f64 = 150_000.0;
-const SMALLEST_SAMPLED_CACHE: f64 = 1000.0;
-
-/// The baseline policy at one size. Its misses are the sum of the cold, capacity, undecided and avoidable ones.
+/// The baseline policy at one size.
+///
+/// Its misses are the sum of the cold, expired, invalidated, capacity, undecided and avoidable ones.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Summary {
@@ -28,15 +20,22 @@ pub struct Summary {
     pub capacity: Capacity,
     /// The answer in a word.
     pub advice: Advice,
+    /// Why the advice is [withheld](Advice::Withheld), if it is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub doubt: Option<Doubt>,
     /// The policy in use.
     pub baseline: String,
     /// Its misses.
     pub misses: u64,
     /// First requests.
     pub cold_misses: u64,
+    /// Requests whose key's lifetime had run out, even in an endless cache.
+    pub expired_misses: u64,
+    /// Requests whose key had been deleted or invalidated.
+    pub invalidated_misses: u64,
     /// Further misses that even the optimum has at this size.
     pub capacity_misses: u64,
-    /// In bytes, those that lie within the optimum's bracket.
+    /// Where the optimum is a range, those that lie within it.
     pub undecided_misses: u64,
     /// Those that the optimum does not have.
     pub avoidable_misses: u64,
@@ -50,7 +49,11 @@ pub struct Summary {
     pub opt_size_to_match_lru: Option<u64>,
     /// The same, against the baseline.
     pub opt_size_to_match_baseline: Option<u64>,
-    /// Whether those three sizes come from a sample of the keys.
+    /// The baseline's misses in a cache twice as large.
+    pub misses_at_twice_the_size: Option<u64>,
+    /// Its misses at this size if every lifetime were twice as long.
+    pub misses_at_twice_the_lifetime: Option<u64>,
+    /// Whether the five figures above come from a sample of the keys.
     pub sizes_estimated: bool,
 }
 
@@ -73,109 +76,142 @@ pub enum Advice {
     BiggerCache,
     /// Unknown: the optimum may gain more than a little, and no other online policy ran.
     TryPolicies,
+    /// Longer lifetimes: twice as long saves more than a little, and more than twice the size or another policy.
+    LongerLifetime,
+    /// Neither policy nor size: all but a few misses are cold, expired or invalidated.
+    MostlyDeadKeys,
+    /// None is given, since the figures are in doubt.
+    Withheld,
+}
+
+/// Why figures cannot carry advice.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Doubt {
+    /// The trace may not have been read as its owner meant.
+    Reading,
+    /// The sample is too thin for this size.
+    ThinSample,
+    /// The trace has stores or lifetimes that were left out, so the real cache misses more than this one.
+    LifetimesLeftOut,
+}
+
+impl Summary {
+    /// The misses that no policy or size avoids.
+    pub fn floor_misses(&self) -> u64 {
+        self.cold_misses + self.expired_misses + self.invalidated_misses
+    }
+
+    /// Replaces the advice by the reason why there is none, unless there is a reason already.
+    pub fn withhold(&mut self, doubt: Doubt) {
+        self.advice = Advice::Withheld;
+        self.doubt.get_or_insert(doubt);
+    }
+
+    fn is_small(&self, gain: u64) -> bool {
+        (gain as f64) < WORTHWHILE * self.misses as f64
+    }
+
+    fn gain(&self, other_misses: Option<u64>) -> u64 {
+        other_misses.map_or(0, |other| self.misses.saturating_sub(other))
+    }
 }
 
 impl Compare {
-    /// Fills in `comparison.summary`, given the baseline's row at each size where it ran.
-    pub(super) fn summarise(&self, comparison: &mut Comparison, baselines: Vec<(Row, u64)>) -> Result<()> {
-        comparison.summary = baselines.iter().map(|(row, _)| split(comparison, row)).collect();
-        // Curves know neither sets nor an initial cache.
-        if self.model.ways.is_some() || !self.trace.initial().is_empty() {
-            return Ok(());
+    /// Fills in `comparison.summary`, given the baseline's row and LRU's misses at each size where the baseline ran.
+    pub(super) fn summarise(
+        &self,
+        comparison: &mut Comparison,
+        baselines: Vec<(Row, u64)>,
+        simulation: &Simulation,
+    ) -> Result<()> {
+        let (rows, lru_misses): (Vec<Row>, Vec<u64>) = baselines.into_iter().unzip();
+        comparison.summary = rows.iter().map(|row| split(comparison, row)).collect();
+        if self.exact_curves || !rows.is_empty() {
+            for unit in [Unit::Objects, Unit::Bytes] {
+                self.try_alternatives(comparison, unit, &lru_misses, simulation)?;
+            }
         }
-        for unit in [Unit::Objects, Unit::Bytes] {
-            let sizes = || comparison.capacities.iter().filter(|size| size.unit == unit).map(|size| size.size);
-            let Some(smallest) = sizes().min().filter(|_| self.exact_curves || !baselines.is_empty()) else { continue };
-            let sample = self.sample_for_curves(comparison, Capacity::new(smallest, unit))?;
-            let profile = Profile::new().by(unit).model(self.model).warmup(Warmup::requests(comparison.warmup));
-            let curves = profile.progress(&self.progress).run(sample.as_ref().unwrap_or(&self.trace))?;
-            let rows =
-                comparison.summary.iter_mut().zip(&baselines).filter(|(summary, _)| summary.capacity.unit == unit);
-            rows.for_each(|(summary, &(_, lru_misses))| {
-                self.match_sizes(summary, lru_misses, &curves, sample.is_some())
-            });
-            comparison.curves.extend(sample.is_none().then_some(curves));
+        let is_thin = |capacity: &Capacity| {
+            let row = rows.iter().find(|row| row.capacity() == *capacity).or(comparison.rows_at(*capacity).next());
+            self.is_sample_too_thin(*capacity, row)
+        };
+        comparison.thinly_sampled = comparison.capacities.iter().copied().filter(is_thin).collect();
+        for at in 0..comparison.summary.len() {
+            comparison.summary[at].advice = advice(comparison, &comparison.summary[at]);
+            if comparison.thinly_sampled.contains(&comparison.summary[at].capacity) {
+                comparison.summary[at].withhold(Doubt::ThinSample);
+            }
         }
         Ok(())
-    }
-
-    /// A sample of the keys, where exact curves would take longer than all that was asked for.
-    fn sample_for_curves(&self, comparison: &Comparison, smallest: Capacity) -> Result<Option<Trace>> {
-        let rate = (SAMPLED_REQUESTS / self.trace.len() as f64).max(SMALLEST_SAMPLED_CACHE / smallest.size as f64);
-        let is_quick_run =
-            self.trace.len() > SHORT_TRACE && comparison.results.len() < CURVE_COST && !self.exact_curves;
-        if !is_quick_run || rate > 0.25 || smallest.unit == Unit::Bytes || self.trace.sampling().is_some() {
-            return Ok(None);
-        }
-        let is_kept = |key: &Key| key.wrapping_add(1).wrapping_mul(0x9e37_79b9) < (rate * 2f64.powi(32)) as u32;
-        let sample = Trace::from_keys(self.trace.requests().iter().copied().filter(is_kept))?;
-        let sampling = Sampling::new(rate, self.trace.len() as u64)?;
-        Ok((!sample.is_empty()).then(|| sample.with_sampling(sampling)))
-    }
-
-    fn match_sizes(&self, summary: &mut Summary, lru_misses: u64, curves: &Curves, is_estimate: bool) {
-        let (Some(lru), size) = (&curves.lru, summary.capacity.size) else { return };
-        // A sample's counts are off by much the same factor for all policies, and LRU's shows which.
-        let cold = summary.cold_misses;
-        let as_on_curve = |misses: u64| match is_estimate && lru_misses > cold {
-            true => {
-                let share = misses.saturating_sub(cold) as f64 / (lru_misses - cold) as f64;
-                lru.cold_misses() + (share * (lru.misses(size) - lru.cold_misses()) as f64).round() as u64
-            }
-            false if is_estimate => lru.cold_misses() + misses.saturating_sub(cold),
-            false => misses,
-        };
-        let size_for = |curve: Option<&Curve>, misses| curve?.size_for_misses(as_on_curve(misses));
-        // In bytes the curve is only LRU's from the largest object up.
-        let largest = self.trace.sizes().filter(|_| curves.unit == Unit::Bytes).and_then(|sizes| sizes.iter().max());
-        let is_exact_at = |size: &u64| {
-            largest.is_none_or(|&largest| self.trace.sampling().map_or(*size, |sample| sample.shrink(*size)) >= largest)
-        };
-        summary.lru_size_to_match_best = size_for(Some(lru), summary.misses - summary.saved_misses).filter(is_exact_at);
-        summary.opt_size_to_match_lru = size_for(curves.opt.as_ref(), lru_misses);
-        summary.opt_size_to_match_baseline = size_for(curves.opt.as_ref(), summary.misses);
-        summary.sizes_estimated = is_estimate || self.trace.sampling().is_some();
     }
 }
 
 fn split(comparison: &Comparison, baseline: &Row) -> Summary {
-    let (capacity, misses, cold) = (baseline.capacity(), baseline.misses, comparison.trace.cold_misses);
+    let (capacity, misses, counts) = (baseline.capacity(), baseline.misses, &comparison.trace);
+    // Rounded estimates, or a warm-up, can put the baseline below the floor or the optimum.
+    let cold_misses = counts.cold_misses.min(misses);
+    let invalidated_misses = counts.invalidated_misses.min(misses - cold_misses);
+    let expired_misses = counts.expired_misses.min(misses - cold_misses - invalidated_misses);
+    let floor = cold_misses + invalidated_misses + expired_misses;
     let opt = comparison.rows_at(capacity).find(|row| row.kind == RowKind::Optimum && row.bypass == baseline.bypass);
-    let optimum = comparison.bounds_at(capacity).map(|bounds| [bounds.misses.lower, bounds.misses.upper]);
-    // After a warm-up, or within a bracket, the baseline may be below the optimum's figure.
+    let range = comparison.bounds_at(capacity).map(|bounds| [bounds.misses.lower, bounds.misses.upper]);
     let [lower, upper] =
-        optimum.or(opt.map(|opt| [opt.misses; 2])).unwrap_or([misses; 2]).map(|count| count.min(misses).max(cold));
-    let online = || comparison.rows_at(capacity).filter(|row| !row.offline);
+        range.or(opt.map(|opt| [opt.misses; 2])).unwrap_or([misses; 2]).map(|count| count.clamp(floor, misses));
+
+    let online = || comparison.rows_at(capacity).filter(|row| row.kind == RowKind::Online);
     let fewest = online().map(|row| row.misses).fold(misses, u64::min);
     let mut best_policies: Vec<String> =
         online().filter(|row| row.misses == fewest).map(|row| row.label.clone()).collect();
     if fewest == misses && !best_policies.contains(&baseline.label) {
         best_policies.insert(0, baseline.label.clone());
     }
-    let is_small = |gain: u64| (gain as f64) < WORTHWHILE * misses as f64;
-    let advice = match misses.saturating_sub(cold) {
-        _ if cold == comparison.trace.counted_requests => Advice::NoReuse,
-        0 => Advice::OnlyColdMisses,
-        beyond_cold if is_small(beyond_cold) => Advice::MostlyColdMisses,
-        _ if !is_small(misses - fewest) => Advice::BetterPolicy,
-        _ if is_small(misses - lower) => Advice::NearOptimum,
-        _ if online().any(|row| row.label != baseline.label) => Advice::BiggerCache,
-        _ => Advice::TryPolicies,
-    };
     Summary {
         capacity,
-        advice,
+        advice: Advice::Withheld,
+        doubt: None,
         baseline: baseline.label.clone(),
         misses,
-        cold_misses: cold,
-        capacity_misses: lower - cold,
+        cold_misses,
+        expired_misses,
+        invalidated_misses,
+        capacity_misses: lower - floor,
         undecided_misses: upper - lower,
-        avoidable_misses: misses.saturating_sub(upper),
+        avoidable_misses: misses - upper,
         best_policies,
         saved_misses: misses - fewest,
         lru_size_to_match_best: None,
         opt_size_to_match_lru: None,
         opt_size_to_match_baseline: None,
+        misses_at_twice_the_size: None,
+        misses_at_twice_the_lifetime: None,
         sizes_estimated: false,
+    }
+}
+
+fn advice(comparison: &Comparison, summary: &Summary) -> Advice {
+    let by_lifetime = summary.gain(summary.misses_at_twice_the_lifetime);
+    let by_size_or_policy = summary.gain(summary.misses_at_twice_the_size).max(summary.saved_misses);
+    let beyond_cold = summary.misses - summary.cold_misses;
+    let mut rivals = comparison.rows_at(summary.capacity).filter(|row| row.kind == RowKind::Online);
+    if comparison.trace.cold_misses == comparison.trace.counted_requests {
+        Advice::NoReuse
+    } else if beyond_cold == 0 {
+        Advice::OnlyColdMisses
+    } else if summary.is_small(beyond_cold) {
+        Advice::MostlyColdMisses
+    } else if !summary.is_small(by_lifetime) && by_lifetime > by_size_or_policy {
+        Advice::LongerLifetime
+    } else if summary.is_small(summary.misses - summary.floor_misses()) {
+        Advice::MostlyDeadKeys
+    } else if !summary.is_small(summary.saved_misses) {
+        Advice::BetterPolicy
+    } else if summary.is_small(summary.avoidable_misses + summary.undecided_misses) {
+        Advice::NearOptimum
+    } else if rivals.any(|row| row.label != summary.baseline) {
+        Advice::BiggerCache
+    } else {
+        Advice::TryPolicies
     }
 }

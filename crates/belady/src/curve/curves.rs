@@ -3,6 +3,7 @@ use serde::Serialize;
 use super::Curve;
 use crate::counting::TraceCounts;
 use crate::error::invalid;
+use crate::model::{Level, Lifetimes};
 use crate::{Capacity, Result, Sampling, Size, Unit};
 
 /// A trace's curves. Field names are those of the JSON output.
@@ -19,6 +20,12 @@ pub struct Curves {
     pub warmup: u64,
     /// Set if the trace was sampled, which makes every count but `requests` an estimate.
     pub sample: Option<Sampling>,
+    /// The rules for writes and expiry, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lifetimes: Option<Lifetimes>,
+    /// The caches in front, first to last, if the trace is their misses.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub levels: Vec<Level>,
     /// OPT's curve, if asked for. There is none in bytes.
     #[serde(skip)]
     pub opt: Option<Curve>,
@@ -42,6 +49,12 @@ pub struct Point {
     /// LRU's missed bytes, if sizes are bytes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lru_missed_bytes: Option<u64>,
+    /// For a sample, about how far off OPT's misses may be.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub opt_error: Option<u64>,
+    /// The same for LRU's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lru_error: Option<u64>,
 }
 
 /// The smallest caches that reach a miss ratio.
@@ -83,7 +96,28 @@ impl Curves {
             opt_misses: self.opt.as_ref().map(|curve| curve.misses(size)),
             lru_misses: self.lru.as_ref().map(|curve| curve.misses(size)),
             lru_missed_bytes: self.lru.as_ref().and_then(|curve| curve.missed_bytes(size)),
+            opt_error: self.opt.as_ref().and_then(|curve| self.error(curve, size)),
+            lru_error: self.lru.as_ref().and_then(|curve| self.error(curve, size)),
         }
+    }
+
+    /// For a sample, the least size whose cache holds enough of it for the estimates to be trusted.
+    pub fn least_trusted_size(&self) -> Option<u64> {
+        Some(self.sample?.least_trusted_size(self.mean_weight()))
+    }
+
+    fn mean_weight(&self) -> f64 {
+        let bytes = self.trace.distinct_bytes.filter(|_| self.unit == Unit::Bytes);
+        bytes.map_or(1.0, |bytes| bytes as f64 / self.trace.distinct.max(1) as f64)
+    }
+
+    fn error(&self, curve: &Curve, size: u64) -> Option<u64> {
+        let (sample, misses) = (self.sample?, curve.misses(size));
+        // A stream does not keep each key's misses, so they are taken to be spread geometrically over the keys.
+        let (sampled_misses, sampled_keys) = (misses as f64 * sample.rate, self.trace.distinct as f64 * sample.rate);
+        let squares = sampled_misses * (2.0 * sampled_misses / sampled_keys.max(1.0) - 1.0).max(1.0);
+        let neighbours = sample.plausible_sizes(size, self.mean_weight()).map(|size| curve.misses(size));
+        Some(sample.error(misses, squares, &neighbours))
     }
 
     /// The smallest size at which all curves have only cold misses.
@@ -115,7 +149,7 @@ impl Curves {
         Target::check(miss_ratio)?;
         let size = |curve: &Option<Curve>| curve.as_ref()?.size_for_miss_ratio(miss_ratio);
         let (opt_size, lru_size) = (size(&self.opt), size(&self.lru));
-        let cold_miss_ratio = self.trace.cold_misses as f64 / self.trace.counted_requests as f64;
+        let cold_miss_ratio = self.trace.floor_misses() as f64 / self.trace.counted_requests as f64;
         Ok(Target { miss_ratio, cold_miss_ratio, reachable: opt_size.or(lru_size).is_some(), opt_size, lru_size })
     }
 }

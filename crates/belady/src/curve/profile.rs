@@ -94,7 +94,7 @@ impl Profile {
         if trace.is_empty() {
             return Err(invalid!("the trace has no requests"));
         }
-        self.run_on(&self.model.simulate(trace)?)
+        self.run_on(&self.model.simulate_with(trace, &self.progress)?)
     }
 
     /// As [`run`](Self::run), with the simulation's model in place of the profile's own.
@@ -126,9 +126,10 @@ impl Profile {
                 (opt.transpose()?, lru.transpose()?)
             }
         };
-        let (counts, sample) = (counting.trace_counts(), trace.sampling());
+        let (counts, sample) = (counting.trace_counts(simulation.kind.floor()), trace.sampling());
         let [opt, lru] = [opt, lru].map(|curve| Some(curve?.scaled(sample, counts.counted_requests)));
-        Ok(Curves { trace: counts, unit: self.by, bypass, warmup, sample, opt, lru })
+        let lifetimes = simulation.model.lifetimes();
+        Ok(Curves { trace: counts, unit: self.by, bypass, warmup, sample, lifetimes, levels: Vec::new(), opt, lru })
     }
 
     /// Starts on a stream. Sizes must be objects, and a warm-up a number of requests.
@@ -143,7 +144,7 @@ impl Profile {
         }
         let warmup = self.warmup.fixed().ok_or_else(|| {
             invalid!(
-                "a warm-up in percent needs the trace's length, which a stream does not tell; give a number of requests"
+                "a warm-up in percent or by time needs more of the trace than a stream tells; give a number of requests"
             )
         })?;
         Ok(Profiling::new(self.opt, self.lru, self.model.bypass, warmup))

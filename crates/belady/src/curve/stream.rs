@@ -71,7 +71,17 @@ impl Profiling {
         let distinct = sample.map_or(self.distinct, |sample| sample.estimate(self.distinct)).min(self.read);
         let cold_misses = opt.as_ref().or(lru.as_ref()).map_or(0, Curve::cold_misses);
         let trace = TraceCounts::of_objects(self.read, distinct, counted_requests, cold_misses);
-        Ok(Curves { trace, unit: Unit::Objects, bypass: self.bypass, warmup: self.warmup, sample, opt, lru })
+        Ok(Curves {
+            trace,
+            unit: Unit::Objects,
+            bypass: self.bypass,
+            warmup: self.warmup,
+            sample,
+            lifetimes: None,
+            levels: Vec::new(),
+            opt,
+            lru,
+        })
     }
 
     fn extend(&mut self, keys: &[Key]) -> Result<()> {

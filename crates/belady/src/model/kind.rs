@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Reduction;
 use crate::bounds::Brackets;
+use crate::counting::Floor;
 use crate::error::invalid;
 use crate::policy::PolicySpec;
 use crate::{Capacity, Misses, Progress, Result, Trace, Unit};
@@ -33,6 +34,11 @@ pub(crate) trait CacheKind: Send + Sync {
 
     /// The requests whose stack distances give a policy's curve. The error says why there is no curve.
     fn stack_trace(&self, policy: StackPolicy) -> Result<StackTrace>;
+
+    /// The requests that miss at every size, if those are not just the first for each key.
+    fn floor(&self) -> Option<&Floor> {
+        None
+    }
 }
 
 /// What a bracket counts, and how narrow it should be.

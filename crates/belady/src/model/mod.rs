@@ -17,23 +17,37 @@
 
 mod flat;
 mod kind;
+pub(crate) mod lifetimes;
 mod reduction;
 mod sets;
 mod simulation;
+mod tiers;
+
+use std::time::Duration;
 
 use self::flat::Flat;
 pub(crate) use self::kind::{BracketGoal, CacheKind, StackPolicy, StackTrace};
+pub use self::lifetimes::{Departure, Lifetimes, Ttl, Writes};
+use self::lifetimes::{Expiring, Expiry};
 pub(crate) use self::reduction::Reduction;
 use self::sets::SetAssociative;
 pub use self::simulation::{Optimum, Simulation};
-use crate::{Result, Trace};
+pub use self::tiers::{FrontCache, Level};
+use crate::error::invalid;
+use crate::{Action, Progress, Result, Trace};
 
-/// The rules of a cache. By default any key may go anywhere, and every missed key is loaded.
+/// The rules of a cache. By default any key may go anywhere, every missed key is loaded, and nothing expires.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[must_use]
 pub struct CacheModel {
     pub(crate) bypass: bool,
     pub(crate) ways: Option<u64>,
+    writes: Option<Writes>,
+    ttl: Option<Ttl>,
+    idle: Option<Duration>,
+    idle_is_swept: bool,
+    /// Set for the summary's what-if.
+    pub(crate) has_doubled_lifetimes: bool,
 }
 
 /// The optional columns that a model needs a trace to have.
@@ -71,17 +85,92 @@ impl CacheModel {
         self.bypass
     }
 
+    /// What the trace's writes do. With [`Ttl::Trace`] they store their key, and otherwise by default nothing.
+    pub fn writes(mut self, writes: Writes) -> Self {
+        self.writes = Some(writes);
+        self
+    }
+
+    /// Lets copies expire, however often they are used.
+    pub fn ttl(mut self, ttl: Ttl) -> Self {
+        self.ttl = Some(ttl);
+        self
+    }
+
+    /// Lets a copy expire once it has not been used for longer than this.
+    pub fn idle(mut self, limit: Duration) -> Self {
+        (self.idle, self.idle_is_swept) = (Some(limit), false);
+        self
+    }
+
+    /// As [`idle`](Self::idle), where a background process removes idle copies, as in nginx.
+    /// A copy that has been idle for exactly the limit, by the trace's clock, is then gone half the time.
+    pub fn swept_idle(mut self, limit: Duration) -> Self {
+        (self.idle, self.idle_is_swept) = (Some(limit), true);
+        self
+    }
+
+    /// The rules for writes and expiry, if there are any.
+    pub fn lifetimes(&self) -> Option<Lifetimes> {
+        self.expiry().map(|expiry| expiry.described())
+    }
+
     /// What a trace must have for this model.
     pub fn needs(&self) -> Needs {
-        Needs { block_numbers: self.ways.is_some(), ..Needs::default() }
+        let expiry = self.expiry().unwrap_or_default();
+        Needs {
+            block_numbers: self.ways.is_some(),
+            times: expiry.needs_times(),
+            operations: expiry.writes != Writes::Ignore,
+        }
     }
 
     /// Applies the model to a trace. What does not depend on the size is worked out here, once.
     pub fn simulate(&self, trace: &Trace) -> Result<Simulation> {
-        let kind: Box<dyn CacheKind> = match self.ways {
-            Some(ways) => Box::new(SetAssociative::new(trace, ways)?),
-            None => Box::new(Flat::new(trace)),
-        };
-        Ok(Simulation::new(*self, trace, kind))
+        self.simulate_with(trace, &Progress::default())
     }
+
+    pub(crate) fn simulate_with(&self, trace: &Trace, progress: &Progress) -> Result<Simulation> {
+        let expiry = self.expiry_for(trace)?;
+        let kind: Box<dyn CacheKind> = match self.ways {
+            Some(ways) => Box::new(SetAssociative::new(trace, ways, expiry, progress)?),
+            None => unsplit(trace, expiry, progress)?,
+        };
+        Ok(Simulation::new(*self, trace, kind).progress(progress))
+    }
+
+    fn expiry(&self) -> Option<Expiry> {
+        let implied = if self.ttl == Some(Ttl::Trace) { Writes::Store } else { Writes::Ignore };
+        let mut expiry = Expiry::new(self.writes.unwrap_or(implied), self.ttl, self.idle);
+        expiry.idle_is_swept = self.idle_is_swept;
+        if self.has_doubled_lifetimes {
+            expiry = expiry.doubled();
+        }
+        (expiry.writes != Writes::Ignore || expiry.needs_times()).then_some(expiry)
+    }
+
+    /// The rules, with what they take from the trace as a whole.
+    pub(crate) fn expiry_for(&self, trace: &Trace) -> Result<Option<Expiry>> {
+        let Some(mut expiry) = self.expiry() else { return Ok(None) };
+        if expiry.from_trace && expiry.writes != Writes::Store {
+            return Err(invalid!(
+                "a trace's own lifetimes come with its stores, so `ttl=trace` goes only with `writes=store`"
+            ));
+        }
+        let operations = trace.operations().filter(|_| expiry.writes != Writes::Ignore).unwrap_or_default();
+        // Where nothing is ever stored, it is the cache that loads what it misses.
+        expiry.application_refills = expiry.writes == Writes::Store
+            && operations.iter().any(|operation| matches!(operation.action, Action::Store(..)));
+        let first_request = trace.times().and_then(<[_]>::first).copied().unwrap_or(0);
+        expiry.start = operations.first().map_or(first_request, |first| first.time.min(first_request));
+        Ok(Some(expiry))
+    }
+}
+
+/// A cache in which any key may go anywhere.
+fn unsplit(trace: &Trace, expiry: Option<Expiry>, progress: &Progress) -> Result<Box<dyn CacheKind>> {
+    Ok(match expiry {
+        Some(expiry) => Box::new(Expiring::new(trace, expiry, progress)?),
+        None => Box::new(Flat::new(trace)),
+    })
 }

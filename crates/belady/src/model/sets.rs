@@ -1,43 +1,95 @@
 //! Set-associative caches. Sets never interact, so each is a small cache with its own trace,
-//! and every policy, OPT included, runs on them unchanged.
+//! and every policy, OPT included, runs on them unchanged. The exception is DRRIP, whose sets share a counter.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hashbrown::HashMap;
 
-use super::flat::Flat;
-use super::{CacheKind, StackPolicy, StackTrace};
+use super::lifetimes::{Expiring, Expiry};
+use super::{BracketGoal, CacheKind, StackPolicy, StackTrace, unsplit};
+use crate::bounds::{self, Bracket, Brackets};
+use crate::counting::Floor;
 use crate::error::invalid;
-use crate::policy::PolicySpec;
-use crate::{Capacity, Key, Misses, Progress, Result, Trace, Unit};
+use crate::policy::{PolicySpec, drrip_in_sets};
+use crate::{Capacity, Error, Misses, Progress, Result, Trace, Unit};
 
 pub(super) struct SetAssociative {
     trace: Trace,
     ways: u64,
+    /// The rules for lifetimes, and what they make of the trace as a whole.
+    expiring: Option<(Expiry, Expiring)>,
     /// Each number of sets needs its own copy of the trace, so only the latest is kept.
-    latest: Mutex<Option<(u64, Arc<Sets>)>>,
+    latest: Mutex<Option<(u64, Arc<Vec<Set>>)>>,
+}
+
+struct Set {
+    number: u64,
+    cache: Box<dyn CacheKind>,
+    /// Where each of its requests stands in the whole trace.
+    indexes: Vec<u32>,
 }
 
 impl SetAssociative {
-    pub(super) fn new(trace: &Trace, ways: u64) -> Result<Self> {
+    pub(super) fn new(trace: &Trace, ways: u64, expiry: Option<Expiry>, progress: &Progress) -> Result<Self> {
         if ways == 0 {
             return Err(invalid!("`ways` is 0; a set holds at least 1 object"));
         }
         if trace.sampling().is_some() {
             return Err(invalid!("sampling keys distorts the load on each set; drop `sample` or `ways`"));
         }
-        Ok(Self { trace: trace.clone(), ways, latest: Mutex::new(None) })
+        let expiring = expiry.map(|expiry| Expiring::new(trace, expiry, progress)).transpose()?;
+        Ok(Self { trace: trace.clone(), ways, expiring: expiry.zip(expiring), latest: Mutex::new(None) })
     }
 
-    /// The trace split into the sets of a cache of `size` objects.
-    fn sets(&self, size: u64) -> Result<Arc<Sets>> {
+    /// The sets of a cache of `size` objects.
+    fn sets(&self, size: u64, progress: &Progress) -> Result<Arc<Vec<Set>>> {
         let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
         let sets = match latest.take() {
             Some((known_size, sets)) if known_size == size => sets,
-            _ => Arc::new(Sets::split(&self.trace, size / self.ways, self.ways)?),
+            _ => Arc::new(self.split(size / self.ways, progress)?),
         };
         *latest = Some((size, sets.clone()));
         Ok(sets)
+    }
+
+    fn blocks(&self) -> Result<&[u64]> {
+        self.trace.blocks().ok_or_else(|| {
+            invalid!("`ways` picks a set by block number, so every key must be a number (decimal or 0x)")
+        })
+    }
+
+    /// Only the sets that some key maps to are made, so `set_count` costs nothing.
+    fn split(&self, set_count: u64, progress: &Progress) -> Result<Vec<Set>> {
+        let blocks = self.blocks()?;
+        let (mut numbers, mut part_of_set) = (Vec::new(), HashMap::new());
+        for number in blocks.iter().map(|block| block % set_count) {
+            part_of_set.entry(number).or_insert_with(|| {
+                numbers.push(number);
+                numbers.len() - 1
+            });
+        }
+        let parts = self.trace.partition(numbers.len(), |key| Some(part_of_set[&(blocks[key as usize] % set_count)]));
+        let mut sets = Vec::new();
+        for (number, part) in numbers.into_iter().zip(parts) {
+            let (initial, ways) = (part.trace.initial().len(), self.ways);
+            if initial as u64 > ways {
+                return Err(invalid!("{initial} initial keys map to set {number}, which holds {ways}; list fewer"));
+            }
+            let cache = unsplit(&part.trace, self.expiring.as_ref().map(|(expiry, _)| *expiry), progress)?;
+            sets.push(Set { number, cache, indexes: part.indexes });
+        }
+        Ok(sets)
+    }
+
+    /// Runs each set, and gathers the misses.
+    fn each_set(&self, size: u64, progress: &Progress, run: impl Fn(&Set) -> Result<Misses>) -> Result<Misses> {
+        let mut misses = Misses::none(self.trace.len());
+        for set in self.sets(size, progress)?.iter() {
+            for local in run(set)?.iter_in(0..set.indexes.len()) {
+                misses.insert(set.indexes[local] as usize);
+            }
+        }
+        Ok(misses)
     }
 }
 
@@ -62,89 +114,48 @@ impl CacheKind for SetAssociative {
     }
 
     fn replay(&self, policy: &PolicySpec, capacity: Capacity, seed: u64, progress: &Progress) -> Result<Misses> {
-        self.sets(capacity.size)?.replay(|set, trace| {
+        let set_count = capacity.size / self.ways;
+        if policy.label() == "drrip" && set_count > 1 {
+            self.sets(capacity.size, progress)?;
+            if self.expiring.is_some() {
+                let reason =
+                    "its sets duel only where nothing expires; use srrip, or drop `writes`, `ttl` and `idle`".into();
+                return Err(Error::CannotRun { policy: policy.label().into(), reason });
+            }
+            return drrip_in_sets(&self.trace, self.blocks()?, set_count, self.ways, progress);
+        }
+        self.each_set(capacity.size, progress, |set| {
             // Sets must not share a random stream, and set 0 keeps the seed as given.
-            let seed = seed.wrapping_add(set.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-            Flat::new(trace).replay(policy, Capacity::objects(self.ways), seed, progress)
+            let seed = seed.wrapping_add(set.number.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+            set.cache.replay(policy, Capacity::objects(self.ways), seed, progress)
         })
     }
 
+    fn is_exact(&self, unit: Unit) -> bool {
+        self.expiring.as_ref().is_none_or(|(_, whole)| whole.is_exact(unit))
+    }
+
     fn exact_optimum(&self, size: u64, bypass: bool, progress: &Progress) -> Result<Misses> {
-        self.sets(size)?.replay(|_, trace| Flat::new(trace).exact_optimum(self.ways, bypass, progress))
+        self.each_set(size, progress, |set| set.cache.exact_optimum(self.ways, bypass, progress))
+    }
+
+    fn bracket(&self, capacity: Capacity, goal: BracketGoal, progress: &Progress) -> Result<Brackets> {
+        let mut total = Bracket::exactly(0);
+        for set in self.sets(capacity.size, progress)?.iter() {
+            let first_counted = set.indexes.partition_point(|&index| (index as usize) < goal.first_counted);
+            let goal = BracketGoal { first_counted, ..goal };
+            let own = set.cache.bracket(Capacity::objects(self.ways), goal, &progress.uncounted())?.misses;
+            total = Bracket { lower: total.lower + own.lower, upper: total.upper + own.upper };
+        }
+        progress.advance(bounds::STEPS)?;
+        Ok(Brackets { misses: total, missed_bytes: total })
     }
 
     fn stack_trace(&self, _: StackPolicy) -> Result<StackTrace> {
         Err(invalid!("a set-associative cache has no curve, as each size maps keys to other sets; compare some sizes"))
     }
-}
 
-struct Sets {
-    sets: Vec<Set>,
-    requests: usize,
-}
-
-struct Set {
-    number: u64,
-    trace: Trace,
-    /// Where each of its requests stands in the whole trace.
-    indexes: Vec<u32>,
-}
-
-/// A set while its requests are still being gathered.
-#[derive(Default)]
-struct Part {
-    number: u64,
-    key_count: Key,
-    requests: Vec<Key>,
-    initial: Vec<Key>,
-    indexes: Vec<u32>,
-}
-
-impl Sets {
-    /// Only the sets that some key maps to are made, so `set_count` costs nothing.
-    fn split(trace: &Trace, set_count: u64, ways: u64) -> Result<Self> {
-        let blocks = trace.blocks().ok_or_else(|| {
-            invalid!("`ways` picks a set by block number, so every key must be a number (decimal or 0x)")
-        })?;
-        let mut part_of_set = HashMap::new();
-        let mut parts: Vec<Part> = Vec::new();
-        let place = |block: &u64| {
-            let number = block % set_count;
-            let at = *part_of_set.entry(number).or_insert_with(|| {
-                parts.push(Part { number, ..Part::default() });
-                parts.len() - 1
-            });
-            parts[at].key_count += 1;
-            (at as u32, parts[at].key_count - 1)
-        };
-        let places: Vec<(u32, Key)> = blocks.iter().map(place).collect();
-        for (index, &key) in trace.requests().iter().enumerate() {
-            let (at, local_key) = places[key as usize];
-            parts[at as usize].requests.push(local_key);
-            parts[at as usize].indexes.push(index as u32);
-        }
-        for &key in trace.initial() {
-            let (at, local_key) = places[key as usize];
-            parts[at as usize].initial.push(local_key);
-        }
-        let finish = |Part { number, requests, initial, indexes, .. }| {
-            if initial.len() as u64 > ways {
-                let count = initial.len();
-                return Err(invalid!("{count} initial keys map to set {number}, which holds {ways}; list fewer"));
-            }
-            Ok(Set { number, trace: Trace::from_dense(requests)?.with_initial(initial)?, indexes })
-        };
-        Ok(Self { sets: parts.into_iter().map(finish).collect::<Result<_>>()?, requests: trace.len() })
-    }
-
-    /// Runs each set, given its number and trace, and gathers the misses.
-    fn replay(&self, run: impl Fn(u64, &Trace) -> Result<Misses>) -> Result<Misses> {
-        let mut misses = Misses::none(self.requests);
-        for set in &self.sets {
-            for local in run(set.number, &set.trace)?.iter_in(0..set.trace.len()) {
-                misses.insert(set.indexes[local] as usize);
-            }
-        }
-        Ok(misses)
+    fn floor(&self) -> Option<&Floor> {
+        self.expiring.as_ref().and_then(|(_, whole)| whole.floor())
     }
 }

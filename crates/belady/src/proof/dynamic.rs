@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::Rules;
+use super::storyline::Storyline;
 use crate::error::invalid;
 use crate::{Error, Key, Result, Trace};
 
@@ -21,6 +22,7 @@ pub struct DynamicProgramme {
 impl DynamicProgramme {
     /// Fills the table. It grows exponentially, so more than 64 keys or 4 million values are refused.
     pub fn new(trace: &Trace, rules: &Rules) -> Result<Self> {
+        Storyline::refuse(trace, rules, "the dynamic programme")?;
         trace.check_capacity(rules.size)?;
         let caches = all_caches(trace.key_count(), rules.size, MAX_CELLS / (trace.len() as u64 + 1))?;
         let columns: HashMap<u64, usize> = caches.iter().copied().zip(0..).collect();

@@ -2,6 +2,7 @@
 //! loading only on demand and evicting only what that schedule no longer holds.
 
 use super::replay::Replay;
+use super::storyline::Storyline;
 use super::{Move, Rules, schedule};
 use crate::error::invalid;
 use crate::policy::PolicySpec;
@@ -12,6 +13,7 @@ const MAX_EXCHANGE_REQUESTS: usize = 10_000;
 
 /// The feasible schedule with every load postponed until it is needed. It has no more loads.
 pub fn reduce(trace: &Trace, moves: &[Move], rules: &Rules) -> Result<Vec<Move>> {
+    Storyline::refuse(trace, rules, "reducing a schedule")?;
     Ok(follow(trace, moves, rules, None)?.0)
 }
 
@@ -72,6 +74,7 @@ pub struct Exchanges {
 impl Exchanges {
     /// Refuses traces of more than 10,000 requests.
     pub fn new(trace: &Trace, moves: &[Move], rules: &Rules) -> Result<Self> {
+        Storyline::refuse(trace, rules, "the exchange argument")?;
         if trace.len() > MAX_EXCHANGE_REQUESTS {
             return Err(Error::TooLarge(format!(
                 "exchanges are shown for at most {MAX_EXCHANGE_REQUESTS} requests, and the trace has {}; shorten it with `limit`",

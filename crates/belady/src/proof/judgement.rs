@@ -1,5 +1,6 @@
 //! The judgement of a schedule, a certificate or both.
 
+use super::storyline::Storyline;
 use super::{Certificate, Fault, Move, Rules, Verdict, verify};
 use crate::opt::Opt;
 use crate::{Result, Trace};
@@ -78,19 +79,25 @@ pub fn judge(
     let bypass = rules.model.bypass || moves.is_none() && certificate.is_some_and(|certificate| certificate.bypass);
     let rules = rules.clone().bypass(bypass);
     let schedule = moves.map(|moves| verify(trace, moves, &rules)).transpose()?;
-    let optimal_loads = match &schedule {
-        Some(verdict) => verdict.optimal_loads,
-        None => Opt::new(rules.size).bypass(bypass).progress(&rules.progress).run(trace)?.count(),
+    let storyline = Storyline::exact(trace, &rules)?;
+    let opt = Opt::new(rules.size).bypass(bypass).progress(&rules.progress);
+    let optimal_loads = match (&schedule, &storyline) {
+        (Some(verdict), _) => verdict.optimal_loads,
+        (None, Some(storyline)) => storyline.read_misses(opt.run(storyline.copies())?.count()),
+        (None, None) => opt.run(trace)?.count(),
     };
-    let certificate = certificate.map(|certificate| check(certificate, trace, &rules));
+    let certificate = certificate.map(|certificate| check(certificate, trace, storyline.as_ref(), &rules));
     Ok(Judgement { size: rules.size, bypass, optimal_loads, schedule, certificate })
 }
 
 /// The cuts are tried on the cache that the rules describe, whatever the certificate says of it.
-fn check(certificate: &Certificate, trace: &Trace, rules: &Rules) -> CertificateCheck {
+fn check(certificate: &Certificate, trace: &Trace, storyline: Option<&Storyline>, rules: &Rules) -> CertificateCheck {
     let bypass = certificate.bypass || rules.model.bypass;
-    let proved = Certificate { size: rules.size, bypass, ..certificate.clone() }.proves(trace);
-    let last = trace.len() as u64;
+    let tried = Certificate { size: rules.size, bypass, ..certificate.clone() };
+    let (proved, last) = match storyline {
+        Some(storyline) => (storyline.proved_by(&tried), storyline.events.len() as u64),
+        None => (tried.proves(trace), trace.len() as u64),
+    };
     let flaw = if certificate.size != rules.size {
         Some(CertificateFlaw::OtherSize(certificate.size))
     } else if let Some(&cut) = certificate.cuts.iter().find(|&&cut| cut == 0 || cut > last) {

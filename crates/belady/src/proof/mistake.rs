@@ -1,6 +1,8 @@
 //! Judges a schedule, and finds its first decision that no optimal schedule makes.
 
 use super::replay::Replay;
+use super::storyline::Storyline;
+use super::translation::verify_with_lifetimes;
 use super::{Fault, Move, Resident, Rules};
 use crate::opt::Opt;
 use crate::{Key, Result, Trace};
@@ -13,7 +15,7 @@ pub struct Verdict {
     pub fault: Option<Fault>,
     /// The first position with a load of anything but a requested, absent key; `None` if the schedule is reduced.
     pub first_early_load: Option<u64>,
-    /// The fetches: loads, and bypassed requests.
+    /// The fetches: loads, and requests served without one. Loading what a store brings is free.
     pub loads: u64,
     /// The requests served without loading their key.
     pub bypassed: u64,
@@ -53,6 +55,9 @@ pub enum Better {
 
 /// Whether a schedule is feasible, reduced and optimal, and if it is not optimal, where it first goes wrong.
 pub fn verify(trace: &Trace, moves: &[Move], rules: &Rules) -> Result<Verdict> {
+    if let Some(storyline) = Storyline::exact(trace, rules)? {
+        return verify_with_lifetimes(&storyline, moves, rules);
+    }
     let start = Replay::new(trace, moves, rules)?;
     rules.progress.begin("verifying", 2 * trace.len() as u64);
     let (opt, mut replay) = (Opt::new(rules.size).bypass(rules.model.bypass).progress(&rules.progress), start.clone());

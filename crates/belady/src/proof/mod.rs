@@ -1,6 +1,7 @@
 //! Schedules, and the proofs of Belady's rule as programs. docs/optimality.md gives the arguments.
 //!
 //! Positions count from 1, sizes are in objects, and every cache starts with the trace's initial keys.
+//! Where the [model](Rules::model) has writes store their key, a store that takes effect has a position too.
 //!
 //! ```
 //! use belady::proof::{Certificate, Move, Rules, schedule, verify};
@@ -25,20 +26,23 @@ mod judgement;
 mod mistake;
 mod replay;
 mod schedule;
+mod storyline;
+mod translation;
+mod walk;
 
 pub use certificate::Certificate;
 pub use dynamic::{DynamicProgramme, matching_distance};
 pub use exchange::{Exchange, Exchanges, reduce};
-pub use explain::{Decision, Explanation, explain};
+pub use explain::{Decision, Explanation, explain, positions};
 pub use judgement::{CertificateCheck, CertificateFlaw, Judgement, judge};
 pub use mistake::{Better, Mistake, Verdict, verify};
 pub use replay::{Fault, FaultKind, Resident};
 pub use schedule::{Move, Schedule, schedule};
 
 use crate::model::CacheModel;
-use crate::policy::{Context, PolicySpec, Simulator};
+pub use crate::model::lifetimes::EventKind;
 use crate::progress::STRIDE;
-use crate::{Capacity, Progress, Result, Trace};
+use crate::{Progress, Result};
 
 /// The cache that a schedule is for.
 #[derive(Debug, Clone)]
@@ -78,10 +82,6 @@ impl Rules {
     pub fn progress(mut self, progress: &Progress) -> Self {
         self.progress = progress.clone();
         self
-    }
-
-    fn start(&self, trace: &Trace, policy: &PolicySpec) -> Result<Simulator> {
-        policy.start(&Context::new(trace, Capacity::objects(self.size))?.with_seed(self.seed))
     }
 
     /// Reports a stride once the request at `index` completes one.

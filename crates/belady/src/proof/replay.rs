@@ -24,6 +24,8 @@ pub enum FaultKind {
     EvictsAbsent(Key),
     /// The key to load is resident already.
     LoadsResident(Key),
+    /// The key to load has expired, has been deleted, or has never had a value.
+    LoadsDead(Key),
     /// The key is loaded into a full cache.
     NoRoom(Key),
     /// The row's position is before that of the row above it.
@@ -158,7 +160,7 @@ impl<'a> Replay<'a> {
     }
 }
 
-fn first_misplaced_row(moves: &[Move], requests: u64) -> Option<Fault> {
+pub(super) fn first_misplaced_row(moves: &[Move], requests: u64) -> Option<Fault> {
     let mut before = 0;
     moves.iter().find_map(|&Move { position, .. }| match std::mem::replace(&mut before, position) {
         _ if position == 0 || position > requests => Some(Fault { position, kind: FaultKind::OutsideTrace }),

@@ -1,7 +1,8 @@
 use std::collections::VecDeque;
 
 use super::Rules;
-use crate::policy::{PolicySpec, Simulator};
+use super::walk::Walk;
+use crate::policy::PolicySpec;
 use crate::{Key, Result, Trace};
 
 /// One row of a schedule, made before the request at `position` is served: first the eviction, then the load.
@@ -37,41 +38,35 @@ impl Move {
 /// # Ok::<(), belady::Error>(())
 /// ```
 pub fn schedule(trace: &Trace, policy: &PolicySpec, rules: &Rules) -> Result<Schedule> {
-    let simulator = rules.start(trace, policy)?;
-    rules.progress.begin("scheduling", trace.len() as u64);
-    Ok(Schedule { trace: trace.clone(), simulator, rules: rules.clone(), served: 0, pending: VecDeque::new() })
+    let walk = Walk::new(trace, policy, rules)?;
+    rules.progress.begin("scheduling", walk.len() as u64);
+    Ok(Schedule { walk, has_failed: false, pending: VecDeque::new() })
 }
 
 /// The iterator that [`schedule`] returns. It ends after an error.
 pub struct Schedule {
-    trace: Trace,
-    simulator: Simulator,
-    rules: Rules,
-    served: usize,
+    walk: Walk,
+    has_failed: bool,
     pending: VecDeque<Move>,
-}
-
-impl Schedule {
-    fn serve(&mut self, key: Key) -> Result<()> {
-        self.rules.passed(self.served)?;
-        self.served += 1;
-        let (position, step) = (self.served as u64, self.simulator.request(key)?);
-        let mut evicted = step.evicted.iter().copied();
-        let load = step.loaded.then(|| Move::new(position, Some(key), evicted.next_back()));
-        self.pending.extend(evicted.map(|victim| Move::new(position, None, Some(victim))).chain(load));
-        Ok(())
-    }
 }
 
 impl Iterator for Schedule {
     type Item = Result<Move>;
 
     fn next(&mut self) -> Option<Result<Move>> {
-        while self.pending.is_empty() {
-            if let Err(error) = self.serve(*self.trace.requests().get(self.served)?) {
-                self.served = self.trace.len();
-                return Some(Err(error));
+        while self.pending.is_empty() && !self.has_failed {
+            match self.walk.advance() {
+                Ok(true) => {}
+                Ok(false) => return None,
+                Err(error) => {
+                    self.has_failed = true;
+                    return Some(Err(error));
+                }
             }
+            let visit = self.walk.visit();
+            let mut evicted = visit.evicted.iter().copied();
+            let load = visit.loaded.then(|| Move::new(visit.position, Some(visit.key), evicted.next_back()));
+            self.pending.extend(evicted.map(|victim| Move::new(visit.position, None, Some(victim))).chain(load));
         }
         self.pending.pop_front().map(Ok)
     }

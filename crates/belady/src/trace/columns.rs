@@ -9,11 +9,19 @@ use crate::error::invalid;
 /// Each is absent unless a job asked for it, and then costs nothing.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Columns {
-    times: Option<Arc<Vec<Time>>>,
-    lifetimes: Option<Arc<Vec<i64>>>,
-    operations: Option<Arc<Vec<Operation>>>,
-    batch_starts: Option<Arc<Vec<u32>>>,
-    positions: Option<Arc<Vec<u64>>>,
+    pub(super) times: Option<Arc<Vec<Time>>>,
+    pub(super) lifetimes: Option<Arc<Vec<i64>>>,
+    pub(super) operations: Option<Arc<Vec<Operation>>>,
+    pub(super) batch_starts: Option<Arc<Vec<u32>>>,
+    pub(super) positions: Option<Arc<Vec<u64>>>,
+}
+
+impl Columns {
+    /// The times and lifetimes of some requests. The other columns are about the trace as a whole.
+    pub(super) fn at(&self, indexes: &[u32]) -> Self {
+        let pick = |values: &Arc<Vec<i64>>| Arc::new(indexes.iter().map(|&index| values[index as usize]).collect());
+        Self { times: self.times.as_ref().map(pick), lifetimes: self.lifetimes.as_ref().map(pick), ..Self::default() }
+    }
 }
 
 const NANOSECONDS_A_SECOND: f64 = 1e9;

@@ -1,6 +1,7 @@
 //! Requests for dense keys, and the optional columns that go with them.
 
 mod columns;
+mod derived;
 mod operations;
 
 use std::hash::Hash;
@@ -34,6 +35,7 @@ pub struct Trace {
     blocks: Option<Arc<Vec<u64>>>,
     sampling: Option<Sampling>,
     columns: Columns,
+    original_keys: Option<Arc<Vec<Key>>>,
 }
 
 impl Trace {
@@ -83,6 +85,7 @@ impl Trace {
             blocks: None,
             sampling: None,
             columns: Columns::default(),
+            original_keys: None,
         }
     }
 
@@ -121,6 +124,16 @@ impl Trace {
         }
         self.sizes = Some(Arc::new(sizes));
         Ok(self)
+    }
+
+    /// Adds a server's bookkeeping, this many bytes, to the size of every object.
+    pub fn with_overhead(self, bytes: u64) -> Result<Self> {
+        let sizes = self.shared_sizes()?.iter().map(|size| size.saturating_add(bytes)).collect();
+        self.with_sizes(sizes)
+    }
+
+    pub(crate) fn without_initial(&self) -> Self {
+        Self { initial: Arc::default(), ..self.clone() }
     }
 
     /// Gives each dense key a block number, which picks its set in a set-associative cache.

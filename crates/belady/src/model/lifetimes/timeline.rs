@@ -1,0 +1,73 @@
+//! What happens to each key whatever the policy: when it is alive, and which events can load it.
+
+use std::sync::Arc;
+
+use crate::counting::Floor;
+use crate::model::Reduction;
+use crate::{Key, Misses, NEVER, Time, Trace};
+
+/// Why a key left the cache without being evicted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Departure {
+    /// Its lifetime ran out.
+    Expired,
+    /// It was deleted, or a write invalidated it.
+    Deleted,
+}
+
+/// A key that stops being alive.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Death {
+    /// The index of the access that it precedes.
+    pub before: u32,
+    /// The number of requests that precede it.
+    pub after_requests: u32,
+    pub key: Key,
+    pub cause: Departure,
+}
+
+/// The trace as a policy meets it. An *access* is a store, or a read that can hit or load.
+/// A *copy* is a key's value from one store, or one load of a dead key, to the next or to its death.
+pub(crate) struct Timeline {
+    /// The accesses' keys and times, with the real trace's sizes and initial keys.
+    pub accesses: Trace,
+    /// The request that each access is, or [`NEVER`] for a store. `None` if the accesses are just the requests.
+    pub requests_of: Option<Arc<Vec<u32>>>,
+    /// For each store, the number of requests that precede it.
+    pub stores_after: Vec<u32>,
+    /// The accesses that start a new copy.
+    pub new_copies: Misses,
+    pub deaths: Vec<Death>,
+    /// The requests that miss even in an endless cache.
+    pub floor: Floor,
+    pub requests: usize,
+    /// When the initial keys were loaded.
+    pub start: Time,
+}
+
+impl Timeline {
+    pub fn request_of(&self, access: usize) -> Option<usize> {
+        let request = self.requests_of.as_ref().map_or(access as u32, |requests| requests[access]);
+        (request != NEVER).then_some(request as usize)
+    }
+
+    /// These accesses, which may have other keys than the timeline's own, as a stand-in for the real trace.
+    pub fn reduction(&self, accesses: Trace) -> Reduction {
+        Reduction { accesses, decides: self.requests_of.clone(), departures: Vec::new(), requests: self.requests }
+    }
+
+    /// The accesses that start a new copy if an endless cache also drops each copy `ttl` after loading it.
+    pub fn new_copies_with_ttl(&self, ttl: i64) -> Misses {
+        let times = self.accesses.times().unwrap_or_default();
+        let mut deadlines: Vec<Time> = vec![self.start.saturating_add(ttl); self.accesses.key_count()];
+        let mut new_copies = self.new_copies.clone();
+        for (access, (&key, &now)) in self.accesses.requests().iter().zip(times).enumerate() {
+            if new_copies.contains(access) || now > deadlines[key as usize] {
+                new_copies.insert(access);
+                deadlines[key as usize] = now.saturating_add(ttl);
+            }
+        }
+        new_copies
+    }
+}
