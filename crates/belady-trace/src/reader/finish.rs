@@ -41,6 +41,10 @@ pub(super) fn finish(
     let Some((format, plan)) = first_input.filter(|_| !numbering.names.is_empty()) else {
         return Err(no_requests(&reading, &tally).in_file(&reading.files.join(", ")));
     };
+    if plan.web_log || plan.sizes_are_replies {
+        // A POST puts nothing into a web cache.
+        reading.unused.stores = 0;
+    }
     let size_rule = size_rule.filter(|_| tally.first_bad_size.is_none());
     if let Some(rule) = size_rule {
         written.lend_sizes(&mut numbering);

@@ -72,7 +72,7 @@ pub struct Recorded {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Unused {
-    /// Writes that were left out.
+    /// Writes that were left out, apart from a web log's.
     pub stores: u64,
     /// Reads and writes that name a lifetime.
     pub lifetimes: u64,
