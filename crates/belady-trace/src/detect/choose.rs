@@ -3,20 +3,46 @@
 use super::head::Head;
 use super::options::Options;
 use crate::error::{ReadError, Result};
-use crate::formats::tables::with_columns;
+use crate::formats::tables::{pattern, with_columns};
+use crate::formats::web::log_format;
 use crate::formats::{Fit, FormatInfo, formats};
+
+/// The formats that are delimited tables with names of their own for their columns.
+pub(super) const KNOWN_TABLES: [&str; 4] = ["cachelib", "wikimedia", "thesios", "tectonic"];
 
 /// The format that the user named, if any.
 pub(crate) fn named(options: &Options) -> Result<Option<&'static FormatInfo>> {
-    let Some(name) = options.format.as_deref().filter(|&name| name != "auto") else { return Ok(None) };
+    let implied = match (&options.pattern, &options.log_format) {
+        (Some(_), Some(_)) => {
+            return Err(ReadError::invalid("`pattern` and `log_format` both describe the lines; give one"));
+        }
+        (Some(_), None) => Some(("pattern", &pattern::INFO)),
+        (None, Some(_)) => Some(("log_format", &log_format::INFO)),
+        (None, None) => None,
+    };
+    let named = options.format.as_deref().filter(|_| options.names_format()).map(by_name).transpose()?;
+    match (implied, named) {
+        (Some((_, implied)), Some(named)) if named.name == "access-log" && implied.name == log_format::INFO.name => {
+            Ok(Some(implied))
+        }
+        (Some((setting, implied)), Some(named)) if named.name != implied.name => Err(ReadError::invalid(format!(
+            "`{setting}` describes the lines, and so does `format={}`; give one",
+            named.name
+        ))),
+        _ => Ok(implied.map(|(_, format)| format).or(named)),
+    }
+}
+
+fn by_name(name: &str) -> Result<&'static FormatInfo> {
     // libCacheSim's spellings work too.
     let squash = |name: &str| name.to_ascii_lowercase().replace(['-', '_'], "");
     let wanted = match squash(name).as_str() {
         "txt" => "keys".into(),
         "tsv" => "csv".into(),
+        "json" | "ndjson" => "jsonl".into(),
         other => other.to_owned(),
     };
-    formats().iter().find(|format| squash(format.name) == wanted).map(Some).ok_or_else(|| {
+    formats().iter().find(|format| squash(format.name) == wanted).ok_or_else(|| {
         let known: Vec<&str> = formats().iter().map(|format| format.name).collect();
         ReadError::invalid(format!("unknown format {name:?}; choose from {}", known.join(", ")))
     })
@@ -30,7 +56,11 @@ pub(crate) fn binary(head: &Head) -> Result<Option<&'static FormatInfo>> {
 /// The text format that fits best. Column flags settle the matter by themselves.
 pub(crate) fn text(head: &Head, options: &Options) -> Result<&'static FormatInfo> {
     if options.columns.all().next().is_some() || options.delimiter.is_some() {
-        return Ok(with_columns(head));
+        // A table with known columns keeps its own key and rules, unless the user replaces them.
+        let adds_only =
+            options.columns.key.is_empty() && options.columns.op.is_none() && options.columns.count.is_none();
+        let known = evident(head).filter(|format| adds_only && KNOWN_TABLES.contains(&format.name));
+        return Ok(known.unwrap_or_else(|| with_columns(head, options)));
     }
     if head.looks_binary() {
         let candidates = fits(head, true);
@@ -46,6 +76,13 @@ pub(crate) fn text(head: &Head, options: &Options) -> Result<&'static FormatInfo
     best(head, &candidates)?.ok_or_else(|| {
         undecided("can be read in more than one way", head, candidates.iter().map(|&(format, _)| format))
     })
+}
+
+/// The text format that positive evidence points to, if there is just one.
+pub(super) fn evident(head: &Head) -> Option<&'static FormatInfo> {
+    let mut fits = fits(head, false);
+    fits.retain(|&(_, fit)| fit > Fit::Fallback);
+    best(head, &fits).ok().flatten()
 }
 
 fn fits(head: &Head, binary: bool) -> Vec<(&'static FormatInfo, Fit)> {
@@ -75,6 +112,9 @@ fn undecided(why: &str, head: &Head, candidates: impl Iterator<Item = &'static F
             }
             name => offer(&format!("`format={name}`"), format.description),
         }
+    }
+    if !head.looks_binary() {
+        choices += &format!("\n  {:<30} any text, with the key in a group such as (?<key>\\S+)", "`pattern=REGEX`");
     }
     ReadError::ambiguous(format!("{why}. {}\nSettle it with one of:{choices}", head.excerpt()))
 }

@@ -47,6 +47,14 @@ impl<'a> Head<'a> {
         at_least_half(self.data_lines().into_iter().map(test))
     }
 
+    /// Whether the first line, which is a header if there is one, has all of these names.
+    pub fn first_line_has(&self, names: &[&str]) -> bool {
+        let first = Records::new(self.bytes, None).find(|line| !line.trim_ascii().is_empty()).unwrap_or_default();
+        let words = || first.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_');
+        let is_plain_header = !first.iter().any(|byte| b"{=|".contains(byte));
+        is_plain_header && names.iter().all(|name| words().any(|word| word.eq_ignore_ascii_case(name.as_bytes())))
+    }
+
     /// Text has no zero bytes to speak of, and few other control characters.
     pub fn looks_binary(&self) -> bool {
         let start = &self.bytes[..self.bytes.len().min(8192)];
@@ -67,6 +75,15 @@ impl<'a> Head<'a> {
         };
         format!("It begins:\n  {}", lines.join("\n  "))
     }
+}
+
+/// The value that occurs most often; among equals, the largest.
+pub(crate) fn commonest<T: Ord>(values: impl IntoIterator<Item = T>) -> Option<T> {
+    let mut counts = std::collections::BTreeMap::new();
+    for value in values {
+        *counts.entry(value).or_insert(0usize) += 1;
+    }
+    counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
 }
 
 /// Whether at least half of the answers, and at least one, are true.

@@ -7,8 +7,10 @@ mod libcachesim;
 mod open;
 mod options;
 mod settings;
+mod wrappers;
 
-pub(crate) use self::doubts::{Outcome, doubts};
-pub(crate) use self::head::{Head, Line, SAMPLE_RECORDS, at_least_half};
+pub(crate) use self::doubts::{Outcome, addresses_share_lines, doubts};
+pub(crate) use self::head::{Head, Line, SAMPLE_RECORDS, at_least_half, commonest};
 pub(crate) use self::open::{Opened, check_options, open};
-pub(crate) use self::options::{Columns, Options};
+pub(crate) use self::options::Options;
+pub(crate) use self::wrappers::split_prefix;

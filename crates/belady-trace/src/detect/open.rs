@@ -4,16 +4,25 @@ use std::io::Read;
 
 use super::head::Head;
 use super::options::{Options, parse_delimiter};
+use super::wrappers::Wrapper;
 use super::{choose, libcachesim};
 use crate::MAX_LINE_BYTES;
 use crate::error::{ErrorKind, Place, ReadError, Result};
 use crate::formats::FormatInfo;
 use crate::formats::plan::ParsePlan;
+use crate::formats::tables::{parquet, pattern};
+use crate::formats::web::log_format;
 use crate::input::{Framing, Input, Stream, decode, peek, too_long};
 use crate::text::count_lines;
 
 /// The bytes that detection sees, unless they hold too few lines.
 const HEAD_BYTES: usize = 128 << 10;
+
+/// As in an array of Docker's objects, each with a prefixed line of JSON.
+const MAX_WRAPPERS: usize = 4;
+
+/// The formats whose columns get their roles from the user's settings.
+const CARRIERS: [&str; 8] = ["csv", "jsonl", "logfmt", "w3c", "shell-table", "parquet", "pattern", "log-format"];
 
 /// An input that is ready to be parsed.
 pub(crate) struct Opened {
@@ -39,6 +48,12 @@ pub(crate) fn check_options(given: &Options) -> Result<Options> {
         options.delimiter = Some(parse_delimiter(delimiter)?);
     }
     choose::named(&options)?;
+    if let Some(given) = &options.pattern {
+        pattern::compile(given, &options)?;
+    }
+    if let Some(given) = &options.log_format {
+        log_format::compile(given, &options)?;
+    }
     Ok(options)
 }
 
@@ -46,20 +61,29 @@ pub(crate) fn check_options(given: &Options) -> Result<Options> {
 pub(crate) fn open(input: &Input, stream: Stream, options: &Options) -> Result<Option<Opened>> {
     let (mut start, mut stream) = peek(stream, HEAD_BYTES)?;
     let mut complete = start.len() < HEAD_BYTES;
-    if start.starts_with(b"PAR1\x15") {
-        return Err(ReadError::malformed(
-            "is a Parquet file; read it with pandas or Polars and give the column to the Python package",
-        ));
+    let named = choose::named(options)?;
+    if parquet::has_magic(&start) && named.is_none_or(|format| format.name == parquet::INFO.name) {
+        let (plan, records) = parquet::open(input, stream, options)?;
+        let (format, place) = (&parquet::INFO, Place::Line(1));
+        return Ok(Some(Opened { format, plan, records, place, encoding: None, known_len: None }));
     }
-    let format = match choose::named(options)? {
+    let format = match named {
         None => choose::binary(&Head { bytes: &start, complete, name: input.name() })?,
         named => named,
     };
     let is_text = format.is_none_or(|format| !format.binary);
-    let mut encoding = None;
+    let (mut encoding, mut wrappers) = (None, Vec::new());
     if is_text {
         (stream, encoding) = decode(stream, &start, options.encoding.as_deref())?;
-        (start, complete, stream) = first_lines(stream)?;
+        loop {
+            (start, complete, stream) = peek_text(stream, named, options)?;
+            let head = Head { bytes: &start, complete, name: input.name() };
+            let Some(wrapper) = Wrapper::find(&head, named, options).filter(|_| wrappers.len() < MAX_WRAPPERS) else {
+                break;
+            };
+            stream = wrapper.take_off(stream);
+            wrappers.push(wrapper.describe());
+        }
     }
     let is_empty = if is_text { complete && start.trim_ascii().is_empty() } else { start.is_empty() };
     if is_empty {
@@ -68,13 +92,27 @@ pub(crate) fn open(input: &Input, stream: Stream, options: &Options) -> Result<O
     let head = Head { bytes: &start, complete, name: input.name() };
     let format = format.map_or_else(|| choose::text(&head, options), Ok)?;
     check_columns_suit(format, options)?;
-    let plan = (format.open)(&head, options)?;
+    let mut plan = (format.open)(&head, options)?;
+    if !wrappers.is_empty() {
+        plan = plan.field("unwrapped", wrappers.join(", then "));
+    }
     stream.read_exact(&mut vec![0; plan.preamble])?;
     let place = match plan.framing {
         Framing::Lines(_) => Place::Line(1 + count_lines(&start[..plan.preamble])),
         Framing::Fixed(_) => Place::Offset(plan.preamble as u64),
     };
     Ok(Some(Opened { format, plan, records: stream, place, encoding, known_len: complete.then_some(start.len()) }))
+}
+
+/// As [`first_lines`], but a JSON document may be one line of any length.
+fn peek_text(stream: Stream, named: Option<&FormatInfo>, options: &Options) -> Result<(Vec<u8>, bool, Stream)> {
+    let (start, stream) = peek(stream, HEAD_BYTES)?;
+    let head = Head { bytes: &start, complete: false, name: "" };
+    let is_long_line = start.len() == HEAD_BYTES && count_lines(&start) < 3;
+    if is_long_line && Wrapper::json_document(&head, named, options).is_some() {
+        return Ok((start, false, stream));
+    }
+    first_lines(stream)
 }
 
 /// A start of the text with a few lines in it, whether that is all of the text, and the whole stream.
@@ -95,10 +133,13 @@ fn first_lines(mut stream: Stream) -> Result<(Vec<u8>, bool, Stream)> {
 }
 
 fn check_columns_suit(format: &FormatInfo, options: &Options) -> Result<()> {
-    if options.columns.all().next().is_some() && !matches!(format.name, "csv" | "jsonl") {
-        let name = format.name;
+    let has_columns = CARRIERS.contains(&format.name) || choose::KNOWN_TABLES.contains(&format.name);
+    let replaces_key = choose::KNOWN_TABLES.contains(&format.name) && !options.columns.key.is_empty();
+    if options.columns.all().next().is_some() && (!has_columns || replaces_key) {
         return Err(ReadError::invalid(format!(
-            "columns can only be chosen in csv and jsonl, and this is read as {name}; leave the columns unnamed"
+            "columns can only be chosen in {}, and this is read as {}; leave the columns unnamed",
+            CARRIERS.join(", "),
+            format.name
         )));
     }
     Ok(())

@@ -26,6 +26,13 @@ pub(crate) struct Options {
     pub events: EventOptions,
 }
 
+impl Options {
+    /// Whether the user named a format, which is then believed.
+    pub fn names_format(&self) -> bool {
+        self.format.as_deref().is_some_and(|name| name != "auto")
+    }
+}
+
 /// Columns as the user named or numbered them.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Columns {

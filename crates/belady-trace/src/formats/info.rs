@@ -30,12 +30,14 @@ pub(crate) enum Fit {
     Possible,
     /// Chosen if nothing more specific fits.
     Fallback,
+    /// A table without names, whose values show which column is the key.
+    Inferred,
     /// The values have the right shape.
     Likely,
     /// A general format that names its own columns.
     Named,
-    /// JSON, which could otherwise pass for a table with quoted names.
-    Json,
+    /// A carrier with a syntax of its own, such as JSON, which could otherwise pass for a table with a header.
+    Structured,
     /// It has this format's own marks.
     Certain,
 }

@@ -175,6 +175,16 @@ impl ParsePlan {
         Self { default_block_size: Some(bytes), ..self }
     }
 
+    /// Says that this is a web server's log.
+    pub fn web_log(self) -> Self {
+        Self { web_log: true, ..self }
+    }
+
+    /// Says that a bad record is an error even in a web log, as in a table that someone has exported.
+    pub fn strict(self) -> Self {
+        Self { web_log: false, sizes_are_replies: self.sizes_are_replies || self.web_log, ..self }
+    }
+
     pub fn field(mut self, role: &'static str, source: impl Into<String>) -> Self {
         self.fields.push((role, source.into()));
         self

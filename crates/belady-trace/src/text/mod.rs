@@ -6,11 +6,16 @@ pub(crate) mod json;
 mod numbers;
 mod records;
 mod regular_rows;
+mod search;
+pub(crate) mod shapes;
+mod sizes;
 
 pub(crate) use fields::{Fields, Row, SPACES, UNSPLIT};
-pub(crate) use numbers::{address, c_number, canonical, decimal, hex, hex_byte, is_numeric, real, size};
+pub(crate) use numbers::{address, c_number, canonical, decimal, hex, hex_byte, is_numeric, real, whole_real};
 pub(crate) use records::{Records, count_lines, whole_records_len};
 pub(crate) use regular_rows::RegularRows;
+pub(crate) use search::{contains, find_either, skip_blanks, string_end};
+pub(crate) use sizes::{is_absent, size};
 
 /// The words of a line, between runs of blanks.
 pub(crate) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {

@@ -84,12 +84,6 @@ pub(crate) fn whole_real(text: &[u8]) -> Option<u64> {
         .map(|value| value as u64)
 }
 
-/// A size in bytes; 0 if the field says that it is unknown.
-#[inline(always)]
-pub(crate) fn size(text: &[u8]) -> Option<u64> {
-    decimal(text).or_else(|| whole_real(text)).or(matches!(text, b"" | b"-").then_some(0))
-}
-
 /// Whether a value reads as a number of any length, and so not as a name.
 pub(crate) fn is_numeric(text: &[u8]) -> bool {
     address(text).is_some()

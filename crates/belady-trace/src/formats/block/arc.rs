@@ -31,7 +31,7 @@ fn recognise(head: &Head) -> Fit {
         rows.windows(2).map(|pair| sequence(&pair[0]).and_then(|first| first.checked_add(1)) == sequence(&pair[1])),
     );
     let is_zero = rows.iter().all(|row| sequence(row).is_none_or(|sequence| sequence == 0));
-    match (head.name.contains(".lis"), rows.len() > 1 && (counts_on || is_zero)) {
+    match (head.name.ends_with(".lis") || head.name.contains(".lis."), rows.len() > 1 && (counts_on || is_zero)) {
         (true, _) => Fit::Certain,
         (_, true) => Fit::Likely,
         _ => Fit::Possible,

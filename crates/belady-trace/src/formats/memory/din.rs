@@ -1,10 +1,12 @@
 //! Dinero IV's input: traditional `2 40a1c8` and extended `r 7ffe10 8`. Every number is hexadecimal.
 
-use crate::detect::Head;
+use super::accesses::access_kind;
+use crate::detect::{Head, at_least_half};
 use crate::events::Op;
 use crate::formats::plan::ParsePlan;
 use crate::formats::{Fit, FormatInfo};
-use crate::text::{hex, words};
+use crate::text::shapes::is_plainly_hex;
+use crate::text::{decimal, hex, words};
 
 pub(super) const INFO: FormatInfo = FormatInfo {
     name: "din",
@@ -27,10 +29,23 @@ fn recognise(head: &Head) -> Fit {
     }
     // `1 42` could as well be a time and a key, so some address must be plainly hexadecimal.
     let lines = head.data_lines();
-    let is_plainly_hex =
-        |word: &[u8]| word.len() > 2 && hex(word).is_some() && word.iter().any(u8::is_ascii_alphabetic);
-    let has_hex = lines.iter().any(|line| words(line).nth(1).is_some_and(is_plainly_hex));
-    if has_hex { Fit::Likely } else { Fit::Possible }
+    let has_hex =
+        lines.iter().any(|line| words(line).nth(1).is_some_and(|word| word.len() > 2 && is_plainly_hex(word)));
+    if has_hex && third_words_suit(&lines) { Fit::Likely } else { Fit::Possible }
+}
+
+/// Other traces start alike, and go on with an operation, a second address, a time or a size in decimal.
+fn third_words_suit(lines: &[&[u8]]) -> bool {
+    let thirds = || lines.iter().filter_map(|line| words(line).nth(2));
+    if at_least_half(thirds().map(|word| access_kind(word).is_some())) {
+        return false;
+    }
+    let is_extended =
+        at_least_half(lines.iter().map(|line| line.trim_ascii_start().first().is_some_and(u8::is_ascii_alphabetic)));
+    let are_sizes = thirds().filter(|word| matches!(hex(word), Some(1..=0x400))).count() * 3 >= thirds().count() * 2;
+    let are_decimal =
+        thirds().all(|word| decimal(word).is_some_and(u64::is_power_of_two)) && thirds().any(|word| word.len() > 1);
+    !is_extended || are_sizes && !are_decimal
 }
 
 fn access(line: &[u8]) -> Option<(Op, u64, u64)> {

@@ -1,9 +1,10 @@
 //! Reads a delimited table, once its shape and the parts of its columns are known.
 
-use super::roles::{ColumnCandidates, Roles};
+use super::candidates::ColumnCandidates;
+use super::roles::{Emitter, KeyForm, PlainColumns, Roles};
+use super::shell::is_footer;
 use super::sniffer::{TableSniffer, delimiter_name};
-use super::vocabulary;
-use super::vocabulary::KEY;
+use super::vocabulary::{self, SURE_KEY};
 use crate::MAX_LINE_BYTES;
 use crate::detect::{Head, Options};
 use crate::error::{ReadError, Result};
@@ -25,23 +26,26 @@ pub(crate) fn open(
             head.excerpt()
         )));
     }
-    let names = sniffer.header().map_or(&[][..], |(_, names)| names);
-    let width = if names.is_empty() { sniffer.width } else { names.len() };
-    let samples = (0..width).map(|column| sniffer.column(column).collect()).collect();
-    let candidates = ColumnCandidates { names, samples, excerpt: head.excerpt() };
+    let candidates = sniffer.candidates(head);
+    let width = candidates.samples.len();
     let mut roles = Roles::assign(&candidates, options)?;
+    // Our own files call their column `key`, and their keys are whole whatever they look like.
+    if matches!(roles.key_form, KeyForm::List(list) if candidates.names[list] == "key" && options.columns.key.is_empty())
+    {
+        roles.key_form = KeyForm::AsWritten;
+    }
     adjust(&candidates, &mut roles);
 
+    let always_there = (0..width).filter(|&column| is_always_there(&sniffer, column));
     let shape = Shape {
         width,
         // A short row may have lost any field, so only free text may be missing from its end.
-        least: roles.columns().chain((0..width).filter(|&column| is_always_there(&sniffer, column))).max().unwrap_or(0)
-            + 1,
+        least: 1 + roles.main_columns().into_iter().chain(always_there).max().unwrap_or(0),
         header: sniffer.header().filter(|_| width > 1).map(|(row, _)| row.line.text.to_vec()),
         hash_starts_no_value: sniffer.is_numeric(0),
     };
-    let (delimiter, mut fields, mut parser_roles) = (sniffer.delimiter, Fields::default(), roles.clone());
-    let shortcut = (delimiter != SPACES).then(|| whole_chunk(shape.clone(), delimiter, roles.clone()));
+    let (delimiter, mut fields, mut emitter) = (sniffer.delimiter, Fields::default(), roles.emitter(options));
+    let shortcut = (delimiter != SPACES).then(|| whole_chunk(shape.clone(), delimiter, emitter.clone()));
     let plan = ParsePlan::records(Some(delimiter), move |record, batch| {
         if shape.skips(record, batch) {
             return Ok(());
@@ -50,25 +54,32 @@ pub(crate) fn open(
         if (row.len() != shape.width || row.get(0).is_empty()) && !shape.admits(record, &row, batch)? {
             return Ok(());
         }
-        parser_roles.emit(|column| row.get(column), batch)
+        emitter.emit(|column| row.get(column), batch)
     });
     let plan = shortcut.into_iter().fold(plan, ParsePlan::with_shortcut);
     let header = sniffer.header().map_or("none".into(), |(row, _)| format!("line {}", row.line.number));
-    let mut plan =
-        roles.describe(&candidates, plan).field("header", header).field("delimiter", delimiter_name(delimiter));
+    let mut plan = roles
+        .describe(&candidates, plan)
+        .strict()
+        .field("header", header)
+        .field("delimiter", delimiter_name(delimiter));
+    // libCacheSim's own CSV files, whose times are seconds.
+    if sniffer.has_columns(&["nextaccessvtime"]) {
+        plan = plan.seconds();
+    }
     plan.warnings.extend(doubt(&sniffer).filter(|_| options.header.is_none()));
     let first_row = sniffer.data().first().map_or(0, |row| row.line.start);
     Ok(plan.after(sniffer.preamble().last().map_or(first_row, |row| row.line.end)))
 }
 
 /// Parses a chunk that holds nothing but ordinary rows.
-fn whole_chunk(shape: Shape, delimiter: u8, roles: Roles) -> impl Fn(&[u8], &mut Batch) -> Option<u64> {
+fn whole_chunk(shape: Shape, delimiter: u8, emitter: Emitter) -> impl Fn(&[u8], &mut Batch) -> Option<u64> {
     move |chunk, batch| {
-        let (regular, mut roles) = (RegularRows::split(chunk, delimiter, shape.width)?, roles.clone());
+        let (regular, mut emitter) = (RegularRows::split(chunk, delimiter, shape.width)?, emitter.clone());
         if chunk.len() > MAX_LINE_BYTES {
             return None;
         }
-        if roles.plain_key(&batch.rules).is_some_and(|key| numbers_only(&regular, key, &roles, batch)) {
+        if emitter.plain_columns(&batch.rules).is_some_and(|columns| numbers_only(&regular, columns, batch)) {
             return Some(regular.rows().len() as u64);
         }
         batch.clear();
@@ -82,15 +93,15 @@ fn whole_chunk(shape: Shape, delimiter: u8, roles: Roles) -> impl Fn(&[u8], &mut
             {
                 return None;
             }
-            roles.emit(field, batch).ok()?;
+            emitter.emit(field, batch).ok()?;
         }
         Some(regular.rows().len() as u64)
     }
 }
 
 /// The commonest chunk of all: every row reads a numbered key. Returns false if this one is otherwise.
-fn numbers_only(regular: &RegularRows, key: usize, roles: &Roles, batch: &mut Batch) -> bool {
-    let size = roles.size;
+fn numbers_only(regular: &RegularRows, columns: PlainColumns, batch: &mut Batch) -> bool {
+    let PlainColumns { key, size, time } = columns;
     let (rows, wants_sizes) = (regular.rows().len(), batch.rules.sizes != Sizes::Ignored);
     let keys =
         regular.rows().map_while(|(record, field)| canonical(field(key)).filter(|_| !matches!(record[0], b'#' | 0xef)));
@@ -100,7 +111,7 @@ fn numbers_only(regular: &RegularRows, key: usize, roles: &Roles, batch: &mut Ba
             .sizes
             .extend(regular.rows().map_while(|(_, field)| size.map_or(Some(0), |column| decimal(field(column)))));
     }
-    if let Some(time) = roles.time.filter(|_| batch.rules.times && batch.numbers.len() == rows) {
+    if let Some(time) = time.filter(|_| batch.rules.times && batch.numbers.len() == rows) {
         let parser = batch.rules.time_parser;
         batch.times.extend(regular.rows().map(|(_, field)| parser.text(field(time))));
     }
@@ -121,7 +132,7 @@ fn doubt(sniffer: &TableSniffer) -> Option<String> {
     };
     let mut above = sniffer.preamble().iter().filter(|row| row.line.number < header.line.number);
     let doubtful = match names {
-        [name] => numeric.is_empty() && !vocabulary::is_in(name, &KEY[..1]) && header.line.text[0] != b'#',
+        [name] => numeric.is_empty() && !vocabulary::is_in(name, &[SURE_KEY]) && header.line.text[0] != b'#',
         _ => !numeric.is_empty() && above.any(|row| row.line.text[0] != b'#' && like_data(&row.fields)),
     };
     doubtful.then(|| {
@@ -168,7 +179,7 @@ impl Shape {
         if row.len() >= self.least && row.iter().skip(self.width).all(<[u8]>::is_empty) {
             return Ok(true);
         }
-        if record.starts_with(b"#") {
+        if record.starts_with(b"#") || is_footer(record) {
             batch.skip(Reason::Comment);
             return Ok(false);
         }

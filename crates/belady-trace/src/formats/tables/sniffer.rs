@@ -1,9 +1,11 @@
 //! Finds a table's delimiter and header from its first rows.
 
+use super::candidates::ColumnCandidates;
 use super::vocabulary;
 use super::vocabulary::KEY;
-use crate::detect::{Head, Line, Options, at_least_half};
+use crate::detect::{Head, Line, Options, at_least_half, commonest};
 use crate::text::escape::display;
+use crate::text::shapes::{is_clock, starts_with_date};
 use crate::text::{Fields, SPACES, UNSPLIT, is_numeric, is_plain_comment};
 
 /// Tried in this order. Commas come late because they also occur inside numbers and names.
@@ -58,11 +60,11 @@ impl<'a> TableSniffer<'a> {
     pub fn of(head: &Head<'a>, options: &Options) -> Self {
         // Excel names the delimiter in a first line such as `sep=;`.
         let declared = head.records(None).first().and_then(|line| match line.text {
-            [b's', b'e', b'p', b'=', delimiter] => Some(*delimiter),
+            [b's', b'e', b'p', b'=', delimiter] | [b'"', b's', b'e', b'p', b'=', delimiter, b'"'] => Some(*delimiter),
             _ => None,
         });
         let with = |delimiter| Self::with_delimiter(head, options, delimiter, usize::from(declared.is_some()));
-        if let Some(delimiter) = options.delimiter.or(declared) {
+        if let Some(delimiter) = options.delimiter.or(declared.filter(|&delimiter| delimiter != b'"')) {
             return with(delimiter);
         }
         let mut sniffers: Vec<Self> = DELIMITERS.into_iter().map(with).collect();
@@ -160,7 +162,9 @@ impl<'a> TableSniffer<'a> {
         let row = commented.unwrap_or(self.first_data_row);
         let (this, below) = (self.rows.get(row)?, &self.rows[row + 1..]);
         let names = self.names_of(row);
-        let over_numbers = (0..self.width).any(|column| is_numeric_column(below, column));
+        let over_dates =
+            |column| !is_dated(this, column) && at_least_half(below.iter().map(|row| is_dated(row, column)));
+        let over_numbers = (0..self.width).any(|column| is_numeric_column(below, column) || over_dates(column));
         let known = self.delimiter != SPACES && names.iter().any(|name| vocabulary::is_known(name));
         let looks_like_one = self.width > 1
             && names.len() == self.width
@@ -191,6 +195,21 @@ impl<'a> TableSniffer<'a> {
         &self.rows[self.first_data_row..]
     }
 
+    /// Whether nearly all rows have the same number of fields.
+    pub fn is_even(&self) -> bool {
+        self.data().iter().filter(|row| row.fields.len() == self.width).count() * 10 >= self.data().len() * 9
+    }
+
+    /// The columns, with the values of the rows that are not comments or repeated headers.
+    pub fn candidates(&self, head: &Head) -> ColumnCandidates<'_> {
+        let (header, names) = self.header().map_or((None, &[][..]), |(row, names)| (Some(row.line.text), names));
+        let is_record = |row: &&SampleRow| !is_plain_comment(row.line.text) && Some(row.line.text) != header;
+        let rows: Vec<&SampleRow> = self.data().iter().filter(is_record).collect();
+        let values = |column| rows.iter().map(|row| row.fields.get(column).map_or(&[][..], Vec::as_slice)).collect();
+        let width = if names.is_empty() { self.width } else { names.len() };
+        ColumnCandidates::new(names.to_vec(), (0..width).map(values).collect(), head)
+    }
+
     /// The sampled values in a column.
     pub fn column(&self, column: usize) -> impl Iterator<Item = &[u8]> {
         self.data().iter().filter_map(move |row| row.fields.get(column).map(Vec::as_slice))
@@ -201,17 +220,17 @@ impl<'a> TableSniffer<'a> {
     }
 }
 
+fn is_dated(row: &SampleRow, column: usize) -> bool {
+    row.fields.get(column).is_some_and(|field| starts_with_date(field) || is_clock(field))
+}
+
 fn is_numeric_column(rows: &[SampleRow], column: usize) -> bool {
     let data = rows.iter().filter(|row| !is_plain_comment(row.line.text));
     at_least_half(data.map(|row| row.fields.get(column).is_some_and(|field| is_numeric(field))))
 }
 
 fn commonest_width(rows: &[SampleRow]) -> usize {
-    let mut counts = std::collections::BTreeMap::new();
-    for row in rows.iter().filter(|row| !is_plain_comment(row.line.text)) {
-        *counts.entry(row.fields.len()).or_insert(0) += 1;
-    }
-    counts.into_iter().max_by_key(|&(_, count)| count).map_or(1, |(width, _)| width)
+    commonest(rows.iter().filter(|row| !is_plain_comment(row.line.text)).map(|row| row.fields.len())).unwrap_or(1)
 }
 
 pub(crate) fn delimiter_name(delimiter: u8) -> String {

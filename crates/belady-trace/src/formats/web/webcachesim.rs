@@ -1,5 +1,7 @@
 //! The traces of webcachesim, AdaptSize and LRB: `time id size`, then up to four features.
 
+use foldhash::HashMap;
+
 use crate::detect::{Head, at_least_half};
 use crate::formats::tables::fixed_columns::{FixedColumns, Subject};
 use crate::formats::{Fit, FormatInfo};
@@ -33,5 +35,10 @@ fn recognise(head: &Head) -> Fit {
     let steps_back = column(0).zip(column(0).skip(1)).filter(|(before, after)| after < before).count();
     let same_width = at_least_half(lines.windows(2).map(|pair| words(pair[0]).count() == words(pair[1]).count()));
     let behaves = steps_back * 20 < lines.len() && at_least_half(column(2).map(|size| size > 0));
-    if behaves && same_width && !lines[0].contains(&b'\t') { Fit::Likely } else { Fit::Possible }
+    // A third column that changes at nearly every repeat of the second is no size, and the second may be no key.
+    let mut latest = HashMap::default();
+    let changes: Vec<bool> =
+        column(1).zip(column(2)).filter_map(|(id, size)| Some(latest.insert(id, size)? != size)).collect();
+    let sizes_hold = changes.len() < 4 || changes.iter().filter(|&&changed| changed).count() * 2 < changes.len();
+    if behaves && sizes_hold && same_width && !lines[0].contains(&b'\t') { Fit::Likely } else { Fit::Possible }
 }

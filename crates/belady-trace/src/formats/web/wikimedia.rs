@@ -1,10 +1,11 @@
 //! Wikimedia's CDN traces of 2019. The upload and text sets differ by one column before the size.
 
-use crate::detect::{Columns, Head, Options};
+use crate::detect::{Head, Options};
 use crate::error::Result;
 use crate::formats::plan::ParsePlan;
 use crate::formats::tables::delimited;
 use crate::formats::tables::sniffer::TableSniffer;
+use crate::formats::tables::vocabulary::normalise;
 use crate::formats::{Fit, FormatInfo};
 
 pub(super) const INFO: FormatInfo = FormatInfo {
@@ -18,8 +19,15 @@ pub(super) const INFO: FormatInfo = FormatInfo {
 };
 
 fn open(head: &Head, options: &Options) -> Result<ParsePlan> {
-    let size = TableSniffer::of(head, options).width.max(4) - 1;
-    let columns =
-        Columns { time: Some("1".into()), key: vec!["2".into()], size: Some(size.to_string()), ..Columns::default() };
-    delimited::open(head, &Options { columns, ..options.clone() }, |_, _| {}).map(ParsePlan::seconds)
+    let table = TableSniffer::of(head, options);
+    let names = table.header().map_or(&[][..], |(_, names)| names);
+    // A column is found by name if it has one, since a data frame may have added or moved some.
+    let column = |start: &str, usual: usize| {
+        names.iter().position(|name| normalise(name).starts_with(start)).map_or(usual, |at| at + 1).to_string()
+    };
+    let mut options = options.clone();
+    options.columns.key = vec![column("hashed", 2)];
+    options.columns.time.get_or_insert(column("relativeunix", 1));
+    options.columns.size.get_or_insert(column("responsesize", table.width.max(4) - 1));
+    delimited::open(head, &options, |_, _| {}).map(ParsePlan::seconds)
 }
