@@ -1,6 +1,7 @@
 //! Meta's Tectonic storage traces, as released with CacheLib (commas) and with Baleen (spaces, numbered operations).
 //!
 //! A block of the file system is megabytes long and is read in parts, so the offset belongs in the key.
+//! Its cache is filled by reads, so writes count only if all operations do.
 
 use crate::detect::{Head, Options};
 use crate::error::Result;
@@ -32,8 +33,8 @@ fn open(head: &Head, options: &Options) -> Result<ParsePlan> {
 fn operation(word: &[u8]) -> Option<Op> {
     match word {
         b"1" | b"2" | b"5" => Some(Op::Read),
-        b"3" | b"4" | b"6" => Some(Op::Write),
+        b"3" | b"4" | b"6" => Some(Op::Store),
         _ if word.starts_with(b"getChunk") => Some(Op::Read),
-        _ => word.starts_with(b"putChunk").then_some(Op::Write),
+        _ => word.starts_with(b"putChunk").then_some(Op::Store),
     }
 }

@@ -10,7 +10,7 @@ use crate::detect::{Head, Options};
 use crate::error::{ReadError, Result};
 use crate::events::{Batch, Parsed, Reason, Sizes};
 use crate::formats::plan::ParsePlan;
-use crate::text::{Fields, RegularRows, Row, SPACES, canonical, decimal, is_plain_comment};
+use crate::text::{Fields, RegularRows, Row, SPACES, canonical, decimal, is_numeric, is_plain_comment};
 
 /// `adjust` lets a format with known columns add to what the options and the header say.
 pub(crate) fn open(
@@ -43,6 +43,7 @@ pub(crate) fn open(
         least: 1 + roles.main_columns().into_iter().chain(always_there).max().unwrap_or(0),
         header: sniffer.header().filter(|_| width > 1).map(|(row, _)| row.line.text.to_vec()),
         hash_starts_no_value: sniffer.is_numeric(0),
+        numbers_may_follow: sniffer.delimiter == SPACES && sniffer.header().is_none(),
     };
     let (delimiter, mut fields, mut emitter) = (sniffer.delimiter, Fields::default(), roles.emitter(options));
     let shortcut = (delimiter != SPACES).then(|| whole_chunk(shape.clone(), delimiter, emitter.clone()));
@@ -127,9 +128,8 @@ fn is_always_there(sniffer: &TableSniffer, column: usize) -> bool {
 fn doubt(sniffer: &TableSniffer) -> Option<String> {
     let (header, names) = sniffer.header()?;
     let numeric: Vec<usize> = (0..names.len()).filter(|&column| sniffer.is_numeric(column)).collect();
-    let like_data = |fields: &[Vec<u8>]| {
-        fields.len() == names.len() && numeric.iter().all(|&column| crate::text::is_numeric(&fields[column]))
-    };
+    let like_data =
+        |fields: &[Vec<u8>]| fields.len() == names.len() && numeric.iter().all(|&column| is_numeric(&fields[column]));
     let mut above = sniffer.preamble().iter().filter(|row| row.line.number < header.line.number);
     let doubtful = match names {
         [name] => numeric.is_empty() && !vocabulary::is_in(name, &[SURE_KEY]) && header.line.text[0] != b'#',
@@ -149,6 +149,8 @@ struct Shape {
     least: usize,
     header: Option<Vec<u8>>,
     hash_starts_no_value: bool,
+    /// Simulators write optional numbers at the end of a line. Unlike words, numbers cannot be a field that was split.
+    numbers_may_follow: bool,
 }
 
 impl Shape {
@@ -176,7 +178,8 @@ impl Shape {
         if row.iter().all(<[u8]>::is_empty) && record != b"\"\"" {
             return Ok(false);
         }
-        if row.len() >= self.least && row.iter().skip(self.width).all(<[u8]>::is_empty) {
+        let has_no_more = row.iter().skip(self.width).all(<[u8]>::is_empty);
+        if row.len() >= self.least && (has_no_more || self.numbers_may_follow && row.iter().all(is_numeric)) {
             return Ok(true);
         }
         if record.starts_with(b"#") || is_footer(record) {

@@ -183,7 +183,7 @@ mod tests {
                 };
                 prop_assert_eq!(picker.picked.get(text.as_bytes(), column), expected.as_bytes());
             }
-            prop_assert!(picker.pick(format!("{text}{text}").as_bytes()).is_err());
+            prop_assert!(picker.pick(text.repeat(2).as_bytes()).is_err());
         }
     }
 }

@@ -5,7 +5,7 @@ mod reference;
 
 use super::sniffer::{TableSniffer, delimiter_name};
 use crate::detect::{Head, Line, Options};
-use crate::error::Result;
+use crate::error::{ReadError, Result};
 use crate::events::{Batch, Op, Parsed, Reason};
 use crate::formats::plan::ParsePlan;
 use crate::formats::{Fit, FormatInfo};
@@ -66,6 +66,12 @@ fn open(head: &Head, options: &Options) -> Result<ParsePlan> {
         return Ok(plan.key("each line").after(mark.end));
     }
     let (comments, data) = lines.split_at(comments_on_top(&lines));
+    if data.is_empty() && head.complete {
+        return Err(ReadError::malformed(format!(
+            "has no requests: every line begins with #, and is read as a comment; if they are records, `pattern` reads them. {}",
+            head.excerpt()
+        )));
+    }
     let start = comments.last().map_or(0, |line| line.end);
     if let Some(delimiter) = options.delimiter {
         return Ok(every_value(delimiter).after(start));

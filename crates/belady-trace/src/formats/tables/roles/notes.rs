@@ -1,7 +1,5 @@
 //! What a record says besides its key, size and operation: its time, lifetime, batch and recorded outcome.
 
-use belady::Lifetime;
-
 use super::emit::join;
 use super::key::never_falls;
 use crate::detect::Options;
@@ -11,8 +9,8 @@ use crate::formats::plan::ParsePlan;
 use crate::formats::tables::candidates::ColumnCandidates;
 use crate::formats::tables::vocabulary::{CACHE_STATUS, HIT, TIME, TTL, is_about_elsewhere, lists, split_time_unit};
 use crate::formats::web::http::cache_outcome;
+use crate::text::is_numeric;
 use crate::text::shapes::{is_clock, is_date, is_date_time, is_epoch};
-use crate::text::{is_numeric, real};
 
 #[derive(Clone, Default)]
 pub(super) struct Notes {
@@ -31,18 +29,6 @@ pub(super) struct Notes {
 struct Measured {
     column: usize,
     unit: Option<TimeUnit>,
-}
-
-impl Measured {
-    #[inline(always)]
-    fn emit_lifetime(self, field: &[u8], batch: &mut Batch) -> Parsed {
-        let Some((unit, count)) = self.unit.and_then(|unit| Some((unit, real(field).filter(|&count| count > 0.0)?)))
-        else {
-            return batch.lifetime_text(field);
-        };
-        batch.lifetime(Lifetime::Nanoseconds((count * unit.nanoseconds() as f64).ceil() as i64));
-        Ok(())
-    }
 }
 
 impl Notes {
@@ -99,7 +85,7 @@ impl Notes {
             _ => {}
         }
         if let Some(ttl) = self.ttl {
-            ttl.emit_lifetime(get(ttl.column), batch)?;
+            batch.lifetime_in(get(ttl.column), ttl.unit.unwrap_or(TimeUnit::Seconds))?;
         }
         if !self.batch.is_empty() {
             batch.group(join(self.batch.iter().map(|&column| get(column)), scratch));
