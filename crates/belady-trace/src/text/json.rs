@@ -29,6 +29,23 @@ pub(crate) fn value_text(raw: &str) -> Parsed<Cow<'_, str>> {
     })
 }
 
+/// The line as strict JSON: in UTF-8 if it was Windows-1252, and with `null` for the `NaN` and `Infinity` that Python writes.
+pub(crate) fn as_json(line: &[u8]) -> Cow<'_, str> {
+    let text =
+        str::from_utf8(line).map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(line).0, Cow::from);
+    if !text.contains("NaN") && !text.contains("Infinity") {
+        return text;
+    }
+    let (mut strict, mut rest, mut in_string, mut escaped) = (String::new(), &*text, false, false);
+    while let Some(c) = rest.chars().next() {
+        let word = ["NaN", "Infinity", "-Infinity"].into_iter().find(|word| !in_string && rest.starts_with(word));
+        let (part, after) = rest.split_at(word.map_or(c.len_utf8(), str::len));
+        strict += word.map_or(part, |_| "null");
+        (in_string, escaped, rest) = (in_string ^ (c == '"' && !escaped), c == '\\' && !escaped, after);
+    }
+    strict.into()
+}
+
 struct Picker<W, E> {
     wanted: W,
     each: E,
