@@ -1,13 +1,16 @@
 //! The command as its users meet it.
 
 mod compare;
+mod corrected;
 mod curve;
 mod destination;
 mod files;
 mod man;
 mod proofs;
+mod real_caches;
 mod stored;
 mod summary;
+mod wording;
 
 use std::path::PathBuf;
 

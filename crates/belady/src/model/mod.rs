@@ -15,6 +15,7 @@
 //! # Ok::<(), belady::Error>(())
 //! ```
 
+pub(crate) mod batches;
 mod flat;
 mod kind;
 pub(crate) mod lifetimes;
@@ -25,6 +26,7 @@ mod tiers;
 
 use std::time::Duration;
 
+use self::batches::Batched;
 use self::flat::Flat;
 pub(crate) use self::kind::{BracketGoal, CacheKind, StackPolicy, StackTrace};
 pub use self::lifetimes::{Departure, Lifetimes, Ttl, Writes};
@@ -133,6 +135,10 @@ impl CacheModel {
     pub(crate) fn simulate_with(&self, trace: &Trace, progress: &Progress) -> Result<Simulation> {
         let expiry = self.expiry_for(trace)?;
         let kind: Box<dyn CacheKind> = match self.ways {
+            _ if trace.batches().is_some() && (self.ways.is_some() || expiry.is_some()) => {
+return Err(invalid!("batches are for a cache without sets or expiry; drop `batch_column`, or `ways`, `writes`, `ttl` and `idle`"));
+}
+None if trace.batches().is_some() => Box::new(Batched::new(trace)?),
             Some(ways) => Box::new(SetAssociative::new(trace, ways, expiry, progress)?),
             None => unsplit(trace, expiry, progress)?,
         };

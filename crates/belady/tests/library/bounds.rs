@@ -61,7 +61,7 @@ proptest! {
     #[test]
     fn no_policy_beats_a_lower_bound(keys in skewed(40, 300), sizes in vec(1u64..200, 40), bytes in 1u64..1500) {
         let policies = registry().filter(|policy| policy.name() != "plru");
-        let comparison = bounded(&sized(trace_of(&keys, &[]), &sizes), bytes).policies(policies).tolerance(2.0).run().unwrap();
+        let comparison = bounded(&sized(trace_of(&keys, &[]).with_rate(2.0).unwrap(), &sizes), bytes).policies(policies).tolerance(2.0).run().unwrap();
         let [(misses, _), (missed_bytes, _)] = brackets(&comparison);
         for row in comparison.results {
             prop_assert!(row.misses >= misses && row.missed_bytes >= Some(missed_bytes), "{}", row.label);

@@ -103,7 +103,7 @@ proptest! {
     }
 
     #[test]
-    fn a_warmup_is_replayed_but_not_counted((keys, size, initial) in common::case(20, 200, 8), share in 0.0..1.0) {
+    fn a_warmup_is_replayed_but_not_counted((keys, size, initial) in crate::common::case(20, 200, 8), share in 0.0..1.0) {
         let warmup = (keys.len() as f64 * share) as usize;
         let comparison = compare(&trace_of(&keys, &initial), "opt", &[size as u64]).warmup(Warmup::requests(warmup as u64)).run().unwrap();
         let counted = |size| textbook_opt(&keys, size, false, &initial)[warmup..].iter().filter(|&&missed| missed).count() as u64;

@@ -5,5 +5,6 @@ mod bounds;
 mod common;
 mod compare;
 mod curves;
+mod models;
 mod opt;
 mod proofs;

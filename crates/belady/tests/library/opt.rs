@@ -69,7 +69,7 @@ fn impossible_caches_and_keys_are_refused() {
 
 #[test]
 fn a_trace_past_the_limit_is_pointed_to_curve_and_sample() {
-    assert_eq!(Trace::check_len(belady::MAX_REQUESTS), Ok(()));
-    let message = Trace::check_len(belady::MAX_REQUESTS + 1).unwrap_err().to_string();
-    assert!(message.contains("belady curve") && message.contains("--sample"));
+    assert_eq!(belady::internal::check_len(belady::MAX_REQUESTS), Ok(()));
+    let message = belady::internal::check_len(belady::MAX_REQUESTS + 1).unwrap_err().to_string();
+    assert!(message.contains("curve job") && message.contains("`sample`"));
 }

@@ -133,7 +133,7 @@ proptest! {
 
     #[test]
     fn every_policys_schedule_and_explanation_have_its_misses((keys, size, initial) in case(14, 80, 9)) {
-        let trace = trace_of(&keys, &initial);
+        let trace = trace_of(&keys, &initial).with_rate(2.0).unwrap();
         for policy in registry().filter(|policy| policy.name() != "plru") {
             let rules = Rules::new(size as u64).bypass(policy.declines());
             let misses = run(&policy, &trace, belady::Capacity::objects(size as u64), 0).unwrap().count();
