@@ -36,6 +36,7 @@ pub fn load(source: &Source, settings: &CurveSettings, context: &Context) -> Res
 
 /// Computes the curves, streaming files where the settings allow.
 pub fn run(source: &Source, settings: &CurveSettings, context: &Context) -> Result<Profiled> {
+    crate::prefix::refuse_without_prefix(&settings.given)?;
     let ((setup, by), sizes) = (setup(settings)?, settings.parsed_sizes()?);
     let warmup = settings.warmup.unwrap_or_default();
     let mut profile = Profile::new().model(setup.model).progress(&context.progress);

@@ -20,6 +20,7 @@ pub mod curve;
 mod dialect;
 mod error;
 mod one_cache;
+pub mod prefix;
 pub mod settings;
 mod setup;
 mod source;

@@ -15,7 +15,13 @@ use crate::numbers::{count, percent, size, size_in_words};
 use crate::rows::Shape;
 use crate::{compare, json, reading, summary, template};
 
-fn render(name: &str, reading: &Reading, command: &str, mut facts: Vec<(&str, String)>, fields: Value) -> String {
+pub(crate) fn render(
+    name: &str,
+    reading: &Reading,
+    command: &str,
+    mut facts: Vec<(&str, String)>,
+    fields: Value,
+) -> String {
     let columns =
         reading.columns.iter().filter(|(role, _)| *role != "key").map(|(role, source)| format!("{role}: {source}"));
     facts.extend(columns.reduce(|all, one| format!("{all}; {one}")).map(|columns| ("Columns", columns)));

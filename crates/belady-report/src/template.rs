@@ -7,8 +7,16 @@ macro_rules! assets {
     ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../assets/", $name)))),*] };
 }
 
-const TEMPLATES: [(&str, &str); 6] =
-    assets!["base.html", "parts.html", "compare.html", "curve.html", "explain.html", "figure.svg"];
+const TEMPLATES: [(&str, &str); 8] = assets![
+    "base.html",
+    "parts.html",
+    "compare.html",
+    "curve.html",
+    "explain.html",
+    "figure.svg",
+    "prefix.html",
+    "prefix.svg"
+];
 
 const FILES: [(&str, &str); 7] = assets![
     "page.css",

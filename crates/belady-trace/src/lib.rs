@@ -26,6 +26,7 @@
 //! | `formats` | Parses records, a file for each format, with the pieces in `text` |
 //! | `events` | What every parser produces: a batch of requests and other operations |
 //! | `keys` | Numbers the keys densely, and keeps their names |
+//! | `prompts` | Reads lists of ids as the prompts of a prefix cache, in place of `events` and `keys` |
 //! | `write` | Writes traces and schedules |
 //!
 //! `reader` drives the stages. Chunks are parsed in parallel and numbered in order, so the result never
@@ -39,6 +40,7 @@ mod input;
 #[doc(hidden)]
 pub mod internal;
 mod keys;
+mod prompts;
 mod reader;
 mod text;
 mod write;
@@ -48,6 +50,7 @@ pub use events::{Accesses, Ops, SizeChange, Sizes, TimeUnit};
 pub use formats::{FormatInfo, formats};
 pub use input::Input;
 pub use keys::Names;
+pub use prompts::{BlockTokensSource, LoadedPrompts, PromptOptions};
 pub use reader::{Loaded, Reader, Reading, Recorded, TimeSpan, Unused};
 pub use write::{Conversion, read_certificate, read_schedule, write_schedule};
 

@@ -29,6 +29,7 @@
 //! | [`model`] | What kind of cache this is; it replays a policy and gives the optimum |
 //! | [`curve`] | OPT and LRU at every size, in one pass |
 //! | [`compare`] | Policies rated against the optimum, and what would help |
+//! | [`prefix`] | The prefix cache of a language model server, over prompts in place of a trace |
 //! | [`proof`] | Schedules, certificates, and each decision explained |
 //! | [`workload`] | Synthetic traces |
 //!
@@ -51,6 +52,7 @@ pub mod model;
 pub mod opt;
 pub mod policy;
 mod position_set;
+pub mod prefix;
 mod progress;
 pub mod proof;
 mod sampling;

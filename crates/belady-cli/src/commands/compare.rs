@@ -20,6 +20,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args, console: &Console) -> Result<()> {
+    if args.settings.prefix.is_chosen(&args.settings.model) {
+        let files = super::prefix::Files { trace: &args.trace, output: &args.output, report: &args.report };
+        return super::prefix::compare(files, &args.settings, console);
+    }
     let (destination, [page, plot]) =
         args.output.open_with([&args.report.html, &args.report.plot], &args.trace.paths)?;
     let charts = match (&page, &plot) {
@@ -29,6 +33,7 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
     };
     let extras = Extras { charts, ..Extras::default() };
     let compared = console.job(|context| compare::run(&args.trace.source(), &args.settings, &extras, context))?;
+    console.note(belady_job::prefix::hint(&compared.reading, belady_job::Dialect::Command));
     Destination::write_if_any(page, || Ok(belady_report::page::compare(&compared, &console.command)))?;
     Destination::write_if_any(plot, || {
         Ok(belady_report::figure::svg(&Chart::of_comparison(&compared.comparison, compared.charts.further.as_ref())))

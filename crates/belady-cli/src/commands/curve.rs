@@ -20,9 +20,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args, console: &Console) -> Result<()> {
+    if args.settings.prefix.is_chosen(&args.settings.model) {
+        let files = super::prefix::Files { trace: &args.trace, output: &args.output, report: &args.report };
+        return super::prefix::curve(files, &args.settings, console);
+    }
     let (destination, [page, plot]) =
         args.output.open_with([&args.report.html, &args.report.plot], &args.trace.paths)?;
     let profiled = console.job(|context| belady_job::curve::run(&args.trace.source(), &args.settings, context))?;
+    console.note(belady_job::prefix::hint(&profiled.reading, belady_job::Dialect::Command));
     let report = CurveReport::new(&profiled);
     Destination::write_if_any(page, || Ok(belady_report::page::curve(&report, &console.command)))?;
     Destination::write_if_any(plot, || Ok(belady_report::figure::svg(&[Chart::of_curves(&profiled.curves)])))?;

@@ -41,6 +41,8 @@ enum Kind {
         #[arg(long, value_name = "N", default_value = "2k", value_parser = parse_count)]
         length: u64,
     },
+    /// Chats with a language model, for --prefix: a line of JSON for each prompt
+    Conversations(super::conversations::Args),
     /// The trace on which a deterministic policy misses every request
     Adversary {
         /// The policy to defeat
@@ -76,6 +78,9 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
         Kind::Loop(count) => Box::new(workload::looping(count.keys)?.map(Ok)),
         Kind::Scan { popularity: Popularity { count, alpha }, length } => {
             Box::new(workload::scan(count.keys, alpha, length, args.seed)?.map(Ok))
+        }
+        Kind::Conversations(shape) => {
+            return super::conversations::run(&shape, args.requests, args.seed, args.file.as_deref(), console);
         }
         Kind::Adversary { policy, size } => Box::new(workload::adversary(&policy, size)?),
     };

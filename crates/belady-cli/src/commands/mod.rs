@@ -1,6 +1,7 @@
 //! The commands, a file each. They parse flags and write results; the work is done in the libraries.
 
 mod compare;
+mod conversations;
 mod convert;
 mod curve;
 mod explain;
@@ -9,6 +10,7 @@ mod generate;
 mod info;
 mod man;
 mod policies;
+mod prefix;
 mod schedule;
 mod verify;
 

@@ -57,7 +57,8 @@ fn explaining_all_policies_leaves_out_those_that_cannot_run() {
 fn a_trace_too_large_for_the_memory_allowed_is_refused() {
     let lines: String = (0..2000).map(|line| format!("0 4000000 0 {line}\n")).collect();
     let desk = Desk::with(&[("huge.lis", &lines)]);
-    let script = format!("ulimit -v 1000000; exec \"$0\" compare {} --format arc --threads 2", desk.path("huge.lis").display());
+    let script =
+        format!("ulimit -v 1000000; exec \"$0\" compare {} --format arc --threads 2", desk.path("huge.lis").display());
     let output = std::process::Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_belady")]).output().unwrap();
     let stderr = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.code() == Some(2) && stderr.contains("curve") && stderr.contains("--sample"), "{stderr}");

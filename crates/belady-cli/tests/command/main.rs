@@ -6,6 +6,7 @@ mod curve;
 mod destination;
 mod files;
 mod man;
+mod prefix;
 mod proofs;
 mod real_caches;
 mod stored;

@@ -86,7 +86,8 @@ fn a_warmup_by_time_ends_at_that_time() {
 #[test]
 fn overhead_counts_against_the_size() {
     let desk = Desk::with(&[("sized.csv", "key,size\na,10\nb,10\na,10\nb,10\n")]);
-    let misses = |flags: &str| desk.json(&format!("compare sized.csv -s 30B -p lru {flags}"))["results"][0]["misses"].clone();
+    let misses =
+        |flags: &str| desk.json(&format!("compare sized.csv -s 30B -p lru {flags}"))["results"][0]["misses"].clone();
     assert_eq!([misses("--overhead 5"), misses("--overhead 6")], [2, 4]);
     desk.refuses("compare sized.csv -s 2 --overhead 5", &["--overhead", "bytes"]);
 }
@@ -110,5 +111,5 @@ fn behind_other_caches_only_their_misses_are_requests() {
     assert_eq!(found["results"][1]["misses"], 3);
     assert!((found["results"][1]["overall_miss_ratio"].as_f64().unwrap() - 3.0 / 7.0).abs() < 1e-12);
     assert_eq!(desk.json("curve t.csv --behind lru@1 -s 2")["curve"][0]["lru_misses"], 4);
-    assert_eq!(desk.ok("convert t.csv --behind lru@1 --to csv"), "time,key,size\n1,a,5\n3,b,6\n4,a,5\n5,c,7\n6,b,6\n");
+    assert_eq!(desk.ok("convert t.csv --behind lru@1 --to csv"), "key,size,time\na,5,1\nb,6,3\na,5,4\nc,7,5\nb,6,6\n");
 }

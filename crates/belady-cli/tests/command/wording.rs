@@ -26,7 +26,9 @@ fn lines_naming_flags(folder: &Path, found: &mut Vec<String>) {
         let text = std::fs::read_to_string(&path).unwrap();
         let flags = belady_job::settings::describe::<belady_job::settings::CompareSettings>();
         let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
-        let naming = code.filter(|line| line.contains("--") && flags.iter().any(|setting| line.contains(&format!("--{}", setting.flag))));
+        let naming = code.filter(|line| {
+            line.contains("--") && flags.iter().any(|setting| line.contains(&format!("--{}", setting.flag)))
+        });
         found.extend(naming.map(|line| format!("{}: {line}", path.display())));
     }
 }

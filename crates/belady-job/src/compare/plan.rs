@@ -21,6 +21,7 @@ pub(super) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(settings: &'a CompareSettings, extras: &Extras) -> Result<Self> {
+        crate::prefix::refuse_without_prefix(&settings.given)?;
         let preset = settings.model.preset();
         let policies = match (&extras.policies, &settings.policies[..]) {
             (Some(policies), _) => Some(policies.clone()),

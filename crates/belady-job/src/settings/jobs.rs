@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::values::{parse_sizes, parse_target};
 use super::{Given, InitialSettings, ModelSettings, ReadSettings, SampleSettings, TierSettings, parse_count};
+use crate::prefix::PrefixSettings;
 
 /// The settings of `compare`, and of `sweep`.
 #[derive(Debug, Clone, Default, Args)]
@@ -53,6 +54,9 @@ pub struct CompareSettings {
     /// Where the optimum is a range, narrow it to this many points of miss ratio [default: 0.2]
     #[arg(long, value_name = "POINTS", allow_negative_numbers = true, help_heading = "Counting")]
     pub tolerance: Option<f64>,
+    /// An LLM prefix cache, in place of the other kinds.
+    #[command(flatten)]
+    pub prefix: PrefixSettings,
     /// How to read the trace.
     #[command(flatten)]
     pub reading: ReadSettings,
@@ -105,6 +109,9 @@ pub struct CurveSettings {
     /// Whether to thin the trace.
     #[command(flatten)]
     pub sampling: SampleSettings,
+    /// An LLM prefix cache, in place of the other kinds.
+    #[command(flatten)]
+    pub prefix: PrefixSettings,
     /// How to read the trace.
     #[command(flatten)]
     pub reading: ReadSettings,

@@ -9,6 +9,7 @@ mod limits;
 mod llm;
 mod memory;
 mod operations;
+mod prompts;
 mod properties;
 mod sampling;
 mod tables;

@@ -58,8 +58,8 @@ impl Compare {
     /// With the policies that the other settings call for: the baseline, and in bytes a default that weighs sizes.
     fn completed(&self) -> Self {
         if self.has_default_policies && self.trace.batches().is_some() {
-return self.clone().policies(batches::POLICIES.iter().filter_map(|name| name.parse().ok())).completed();
-}
+            return self.clone().policies(batches::POLICIES.iter().filter_map(|name| name.parse().ok())).completed();
+        }
         let in_bytes = |size: &Size| size.unit().unwrap_or(self.by) == Unit::Bytes;
         let has_bytes = if self.sizes.is_empty() { self.by == Unit::Bytes } else { self.sizes.iter().any(in_bytes) };
         let weighing =

@@ -136,9 +136,11 @@ impl CacheModel {
         let expiry = self.expiry_for(trace)?;
         let kind: Box<dyn CacheKind> = match self.ways {
             _ if trace.batches().is_some() && (self.ways.is_some() || expiry.is_some()) => {
-return Err(invalid!("batches are for a cache without sets or expiry; drop `batch_column`, or `ways`, `writes`, `ttl` and `idle`"));
-}
-None if trace.batches().is_some() => Box::new(Batched::new(trace)?),
+                return Err(invalid!(
+                    "batches are for a cache without sets or expiry; drop `batch_column`, or `ways`, `writes`, `ttl` and `idle`"
+                ));
+            }
+            None if trace.batches().is_some() => Box::new(Batched::new(trace)?),
             Some(ways) => Box::new(SetAssociative::new(trace, ways, expiry, progress)?),
             None => unsplit(trace, expiry, progress)?,
         };

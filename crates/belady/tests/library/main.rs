@@ -7,4 +7,5 @@ mod compare;
 mod curves;
 mod models;
 mod opt;
+mod prefix;
 mod proofs;

@@ -55,7 +55,13 @@ fn the_bracket_for_a_lifetime_from_each_load_reaches_the_tolerance_on_any_number
     let trace = Trace::from_keys(workload::zipf(5000, 0.9, 3).unwrap().take(30_000)).unwrap().with_rate(100.0).unwrap();
     let model = CacheModel::new().ttl(Ttl::AfterLoad(Duration::from_secs(8)));
     let compare = Compare::new(&trace).model(model).policies([]).sizes([Size::objects(60)]);
-    let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| compare.run().unwrap().bounds[0]);
+    let on = |threads| {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap()
+            .install(|| compare.run().unwrap().bounds[0])
+    };
     let bounds = on(1);
     assert!(bounds.within_tolerance && bounds.width <= 0.2, "{bounds:?}");
     assert_eq!(bounds, on(3));
@@ -87,7 +93,9 @@ fn twice_the_lifetime_leaves_out_the_stores_that_would_not_have_followed_a_hit()
 fn a_sweep_has_removed_about_half_of_the_keys_that_are_idle_for_exactly_the_limit() {
     let trace = Trace::from_keys((0..1000).chain(0..1000)).unwrap();
     let trace = trace.with_times((0..2000).map(|index| index / 1000 * 5).collect()).unwrap();
-    let misses = |model: CacheModel| model.simulate(&trace).unwrap().replay(&"lru".parse().unwrap(), Capacity::objects(1000), 0).unwrap().count();
+    let misses = |model: CacheModel| {
+        model.simulate(&trace).unwrap().replay(&"lru".parse().unwrap(), Capacity::objects(1000), 0).unwrap().count()
+    };
     let limit = Duration::from_nanos(5);
     assert_eq!(misses(CacheModel::new().idle(limit)), 1000);
     assert!((1450..1550).contains(&misses(CacheModel::new().swept_idle(limit))));

@@ -10,10 +10,18 @@ use super::scenario::{Deed, Scenario};
 /// What a cache of any size meets.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Step {
-    Read { key: u32, time: i64 },
+    Read {
+        key: u32,
+        time: i64,
+    },
     /// A read that misses and loads nothing.
-    DeadRead { key: u32 },
-    Store { key: u32, time: i64 },
+    DeadRead {
+        key: u32,
+    },
+    Store {
+        key: u32,
+        time: i64,
+    },
     Dies(u32),
 }
 
@@ -182,7 +190,8 @@ impl Plain {
             for (cache, paid) in caches {
                 // Anything may have been evicted since the step before.
                 for kept in 0..1u32 << cache.len() {
-                    let mut cache: Vec<_> = (0..cache.len()).filter(|at| kept >> at & 1 == 1).map(|at| cache[at]).collect();
+                    let mut cache: Vec<_> =
+                        (0..cache.len()).filter(|at| kept >> at & 1 == 1).map(|at| cache[at]).collect();
                     match step {
                         Step::DeadRead { key } => reach(cache, paid + price(key)),
                         Step::Dies(key) => reach(cache.into_iter().filter(|&(other, _)| other != key).collect(), paid),

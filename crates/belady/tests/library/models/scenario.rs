@@ -39,9 +39,7 @@ pub struct Scenario {
 
 fn deed() -> impl Strategy<Value = Deed> {
     use Condition::*;
-    let lifetime = || {
-        prop_oneof![1 => Just(Lifetime::Endless), 1 => Just(Lifetime::Unchanged), 4 => (0..12i64).prop_map(Lifetime::Nanoseconds)]
-    };
+    let lifetime = || prop_oneof![1 => Just(Lifetime::Endless), 1 => Just(Lifetime::Unchanged), 4 => (0..12i64).prop_map(Lifetime::Nanoseconds)];
     let for_stores = select(vec![Always, Always, Always, IfAbsent, IfPresent]);
     let for_deadlines = select(vec![Always, IfEndless, IfExpiring, IfLater, IfEarlier, IfExpiringAndEarlier]);
     prop_oneof![
@@ -59,16 +57,18 @@ pub fn scenario(keys: u32, len: usize) -> impl Strategy<Value = Scenario> {
     let rules = (select(vec![Writes::Ignore, Writes::Store, Writes::Store, Writes::Invalidate]), any::<bool>());
     let lengths = (weighted(0.4, 1..keys as i64 * 3), weighted(0.3, 1..keys as i64 * 2));
     let keys_too = (vec(0..keys, 0..2), vec(1..5u64, keys as usize));
-    (lines, rules, lengths, keys_too, any::<bool>()).prop_map(|(lines, (writes, from_trace), (ttl, idle), (initial, sizes), bypass)| {
-        let mut time = 100;
-        let mut log = Vec::new();
-        for (wait, (one, other), deed) in lines.into_iter().chain([(1, (0, 0), Deed::Read(0))]) {
-            time += wait;
-            log.push(Line { time, key: one.min(other), deed });
-        }
-        let from_trace = from_trace && writes == Writes::Store && ttl.is_none();
-        Scenario { log, initial, sizes, bypass, writes, from_trace, ttl, idle }
-    })
+    (lines, rules, lengths, keys_too, any::<bool>()).prop_map(
+        |(lines, (writes, from_trace), (ttl, idle), (initial, sizes), bypass)| {
+            let mut time = 100;
+            let mut log = Vec::new();
+            for (wait, (one, other), deed) in lines.into_iter().chain([(1, (0, 0), Deed::Read(0))]) {
+                time += wait;
+                log.push(Line { time, key: one.min(other), deed });
+            }
+            let from_trace = from_trace && writes == Writes::Store && ttl.is_none();
+            Scenario { log, initial, sizes, bypass, writes, from_trace, ttl, idle }
+        },
+    )
 }
 
 impl Scenario {
@@ -98,7 +98,12 @@ impl Scenario {
             match line.deed {
                 Deed::Read(lifetime) => lifetimes.push(lifetime),
                 Deed::Write(action) => {
-                    operations.push(Operation::new(lifetimes.len() as u32, numbers.number(line.key), line.time, action));
+                    operations.push(Operation::new(
+                        lifetimes.len() as u32,
+                        numbers.number(line.key),
+                        line.time,
+                        action,
+                    ));
                 }
             }
         }
