@@ -1,5 +1,6 @@
 //! The plain models and invariants of the baselines of recent papers, and of the policy that learns.
 
+mod learned;
 mod queues;
 mod rrip;
 mod sampled;
@@ -11,7 +12,7 @@ use crate::common::{flags, run, trace_of};
 use crate::helpers::spec;
 
 /// The policies that have their plain model or invariant in this module.
-pub const NAMES: &[&str] = &["clock2q-plus", "mq", "lhd", "hyperbolic", "lecar", "srrip", "drrip"];
+pub const NAMES: &[&str] = &["clock2q-plus", "mq", "lhd", "hyperbolic", "lecar", "srrip", "drrip", "learned"];
 
 /// Whether each request misses.
 fn missed(policy: &str, keys: &[Key], size: usize) -> Vec<bool> {

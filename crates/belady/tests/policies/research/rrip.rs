@@ -1,9 +1,12 @@
 //! RRIP again, as the paper tells it: scan the ways for a 3, and add 1 to all until there is one.
 
+use belady::compare::Compare;
+use belady::{Size, Trace};
 use proptest::prelude::*;
 
 use super::{miss_count, missed};
 use crate::common::{seeded, skewed};
+use crate::helpers::spec;
 
 /// Each way's key and prediction.
 #[derive(Clone, Default)]
@@ -45,6 +48,27 @@ fn drrip_in_one_set(keys: &[u32], ways: usize) -> Vec<bool> {
     keys.iter().map(serve).collect()
 }
 
+/// The misses of sets that share a selector, with the given leaders for each rule.
+fn duelling_sets(keys: &[u32], sets: usize, ways: usize, by_static: &[usize], by_bimodal: &[usize]) -> u64 {
+    let mut cache = vec![Set::default(); sets];
+    let (mut selector, mut insertions) = (511, 0);
+    let serve = |&key: &u32| {
+        let set = key as usize % sets;
+        let (leads_static, leads_bimodal) = (by_static.contains(&set), by_bimodal.contains(&set));
+        u64::from(cache[set].serve(key, ways, || {
+            selector = (selector + i32::from(leads_static) - i32::from(leads_bimodal)).clamp(0, 1023);
+            if leads_bimodal || (!leads_static && selector >= 512) { bimodal(&mut insertions) } else { 2 }
+        }))
+    };
+    keys.iter().map(serve).sum()
+}
+
+fn misses_in_sets(policy: &str, keys: &[u32], sets: usize, ways: usize) -> u64 {
+    let (trace, blocks) = Trace::from_keys_and_initial(keys.iter().map(|&key| u64::from(key)), []).unwrap();
+    let compare = Compare::new(&trace.with_blocks(blocks).unwrap()).policies([spec(policy)]).ways(ways as u64);
+    compare.sizes([Size::objects((sets * ways) as u64)]).run().unwrap().results[1].misses
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
 
@@ -54,6 +78,16 @@ proptest! {
         let expected: Vec<bool> = keys.iter().map(|&key| set.serve(key, ways, || 2)).collect();
         prop_assert_eq!(missed("srrip", &keys, ways), expected);
         prop_assert_eq!(missed("drrip", &keys, ways), drrip_in_one_set(&keys, ways));
+    }
+
+    #[test]
+    fn drrips_sets_share_one_selector_in_the_order_of_time(keys in skewed(400, 1500), ways in 1usize..6) {
+        let leaders: [(usize, &[usize], &[usize]); 4] =
+            [(2, &[0], &[1]), (7, &[0], &[3]), (35, &[0, 18], &[8, 26]), (64, &[0, 17, 34, 51], &[8, 25, 42, 59])];
+        for (sets, by_static, by_bimodal) in leaders {
+            let expected = duelling_sets(&keys, sets, ways, by_static, by_bimodal);
+            prop_assert_eq!(misses_in_sets("drrip", &keys, sets, ways), expected, "{} sets", sets);
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod clock2q_plus;
 mod hyperbolic;
+mod learned;
 mod lecar;
 mod lhd;
 mod mq;
@@ -14,5 +15,14 @@ use crate::policy::PolicyInfo;
 
 /// This family's policies, in the order in which users see them.
 pub(super) fn list() -> Vec<PolicyInfo> {
-    vec![clock2q_plus::INFO, mq::INFO, lhd::INFO, hyperbolic::INFO, lecar::INFO, rrip::SRRIP, rrip::DRRIP]
+    vec![
+        clock2q_plus::INFO,
+        mq::INFO,
+        lhd::INFO,
+        hyperbolic::INFO,
+        lecar::INFO,
+        rrip::SRRIP,
+        rrip::DRRIP,
+        learned::INFO,
+    ]
 }

@@ -36,6 +36,7 @@ impl<T> Residents<T> {
 
     #[inline]
     pub(super) fn insert(&mut self, key: Key, value: T) {
+        memory::reserve(&mut self.slots, 1);
         self.slots.push(value);
         self.keys.push(key);
         self.places[key as usize] = self.keys.len() as u32;
