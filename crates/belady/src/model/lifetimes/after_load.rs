@@ -12,7 +12,7 @@ use crate::opt::Opt;
 use crate::{Capacity, Misses, Progress, Result, Trace, Unit};
 
 /// The rounds of pricing before each schedule is built. A schedule costs as much as several rounds.
-const STAGES: [u64; 7] = [0, 16, 24, 40, 64, 96, 160];
+const STAGES: [u64; 9] = [0, 16, 24, 40, 64, 96, 160, 240, 360];
 
 /// The most nodes visited, over all rounds.
 const MAX_WORK: u64 = 1_500_000_000;

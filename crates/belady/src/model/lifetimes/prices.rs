@@ -42,7 +42,8 @@ impl<'a> Prices<'a> {
         let mean_weight =
             chains.chains.iter().map(|chain| chain.weight as f64).sum::<f64>() / chains.chains.len() as f64;
         let residents = (capacity as f64 / mean_weight).max(1.0);
-        let block = (2.0 * residents).min(gaps as f64 / 32.0).max(gaps as f64 / MOST_BLOCKS as f64).max(1.0);
+        // The best prices change several times in the accesses that it takes to turn the cache over.
+        let block = (residents / 4.0).min(gaps as f64 / 32.0).max(gaps as f64 / MOST_BLOCKS as f64).max(1.0);
         let block_bits = block.log2().ceil() as u32;
         let blocks = (gaps >> block_bits) + 1;
         let best = (vec![0.0; blocks], block_bits, f64::INFINITY);
@@ -66,9 +67,9 @@ impl<'a> Prices<'a> {
     pub fn adjust(&mut self) {
         let loads = self.demand().loads;
         self.rounds += 1;
-        let step = 1.0 / f64::from(self.rounds + 3).sqrt();
+        let step = 2.0 / f64::from(self.rounds + 3).sqrt();
         for ((price, momentum), load) in self.prices.iter_mut().zip(&mut self.momentum).zip(loads) {
-            *momentum = 0.6 * *momentum + step * (load / self.capacity as f64).max(1e-3).ln().clamp(-1.0, 1.0);
+            *momentum = 0.9 * *momentum + step * (load / self.capacity as f64).max(1e-3).ln().clamp(-1.0, 1.0);
             // Above 1 a price gains nothing. Far below, it could not come back in time.
             *price = (*price * momentum.exp()).clamp(1e-24, 1.0);
         }
