@@ -58,6 +58,8 @@ pub(crate) enum Reason {
     RepeatedInBatch,
     /// A notice that the server dropped lines.
     Gap,
+    /// The look-up that a server makes to carry out a write.
+    OwnLookUp,
     InstructionFetch,
     DataAccess,
     ZeroLength,
@@ -78,6 +80,7 @@ impl Reason {
             Self::Refused => "refused by the server",
             Self::Unmatched => "no match for the pattern",
             Self::RepeatedInBatch => "repeated in a batch",
+            Self::OwnLookUp => "look-up by a write",
             Self::Gap => "gap in the log",
             Self::InstructionFetch => "instruction fetch",
             Self::DataAccess => "data access",

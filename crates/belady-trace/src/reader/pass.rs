@@ -94,14 +94,17 @@ impl<'a> Pass<'a> {
             batch.clear();
             (plan.parse)(chunk, batch);
         };
+        // A trace that is too large as a whole is not at fault in any one place.
+        let mut is_too_large = false;
         let consume = |batch: &Batch| {
             let flow = self.collector.consume(batch);
+            is_too_large = flow.as_ref().is_err_and(|error| error.kind == ErrorKind::TooLarge);
             stop.store(!matches!(flow, Ok(ControlFlow::Continue(()))), Ordering::Relaxed);
             flow
         };
         let outcome = pipeline::run(chunks, threads, || Batch::new(rules.clone()), parse, consume);
         outcome.and_then(|()| self.check_promise(&plan)).map_err(|error| match error.kind {
-            ErrorKind::Malformed | ErrorKind::TooLarge => error.at(self.collector.tally.place),
+            ErrorKind::Malformed | ErrorKind::TooLarge if !is_too_large => error.at(self.collector.tally.place),
             _ => error,
         })?;
         if let (false, Some((place, fault))) = (had_bad_record, &self.collector.tally.first_bad_record) {

@@ -61,7 +61,7 @@ pub fn samples() -> Vec<Sample> {
                 "ts=1.8 gid=4 type=item_get key=a%3A1 status=found clsid=1 cfd=7 size=8\n",
             ),
             "a:1=11 a:1=11",
-            "other operation 1, write 1",
+            "look-up by a write 1, write 1",
         ),
     ]
 }

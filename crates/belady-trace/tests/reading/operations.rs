@@ -93,6 +93,9 @@ fn other_stores_logs_give_lifetimes_too() {
     let watched = [store(1, "add", 2), store(2, "append", 0), store(3, "set", 0), get].concat();
     assert_eq!(story(reader(watched)), "store a 1500, store a unchanged, store a, get a");
 
+    let cachelib = "op_time,key,key_size,op,op_count,size,cache_hits,ttl\n1,a,1,SET,2,5,0,30\n2,a,1,GET,2,5,2,0\n";
+    assert_eq!(story(reader(cachelib)), "store a 30000, get a, get a");
+
     let record = |op, ttl| record(36, &[(4, 8, 7), (12, 8, 1), (20, 1, op), (24, 4, ttl)]);
     let binary = reader(lcs(3, 0, &[record(1, 0), record(3, 9), record(1, 4), record(1, 0)]));
     assert_eq!(story(binary.clone()), "get 7, store 7 9000, get 7, get 7");
@@ -128,6 +131,31 @@ fn an_initial_key_that_is_deleted_before_its_first_read_is_stale() {
     }
     assert_eq!(reader("op,key\ndelete,5\nget,5\n").initial(["5"]).load().unwrap().trace.initial(), [1]);
     assert_eq!(reader("op,key\nget,5\ndelete,5\n").initial(["5"]).load().unwrap().trace.initial(), [0]);
+}
+
+#[test]
+fn a_batch_holds_each_key_once_wherever_the_chunks_fall() {
+    let rows = reader("turn,key\n1,7\n1,b\n1,7\n2,7\n2,7\n1,b\n1,c\n").batch_column("turn");
+    for chunk in [1, 9, 1000] {
+        let loaded = rows.clone().chunk_bytes(chunk).load().unwrap();
+        assert_eq!((loaded.trace.requests(), loaded.trace.batches()), (&[0, 1, 0, 1, 2][..], Some(&[0, 2, 3][..])));
+        assert_eq!(loaded.reading.skipped_by_reason["repeated in a batch"], 2);
+    }
+}
+
+#[test]
+fn recorded_outcomes_and_lifetimes_are_counted_up_to_the_limit() {
+    let rows =
+        reader("key,seen,ttl\n1,MISS,5\n1,HIT,0\na,MISS,5\n1,HIT,5\n1,HIT,5\n").hit_column("seen").ttl_column("ttl");
+    for chunk in [1, 1000] {
+        let reading = rows.clone().limit(4).chunk_bytes(chunk).stream(|_, _| Ok(())).unwrap();
+        let recorded = reading.recorded.unwrap();
+        assert_eq!((recorded.hits, recorded.misses, reading.unused.lifetimes), (2, 2, 3));
+    }
+    assert_eq!(
+        rows.operations(true).load().unwrap().trace.lifetimes().unwrap(),
+        [5, 0, 5, 5, 5].map(|s| s * 1_000_000_000)
+    );
 }
 
 proptest! {

@@ -22,7 +22,7 @@ pub(super) const INFO: FormatInfo = FormatInfo {
     open: |_, _| {
         let mut key = Vec::new();
         let plan = ParsePlan::lines(move |line, batch| parse(line, &mut key, batch));
-        let plan = plan.key("key").sizes("the key's length plus size").ops("type").lifetimes("ttl");
+        let plan = plan.key("the item's key, decoded").sizes("the key's length plus size").ops("type").lifetimes("ttl");
         Ok(plan.field("time", "ts").field("outcome", "status").seconds())
     },
 };
@@ -47,6 +47,10 @@ fn parse(text: &[u8], key: &mut Vec<u8>, batch: &mut Batch) -> Parsed {
         }
         (b"item_store", _) => {
             batch.skip(Reason::Refused);
+            return Ok(());
+        }
+        (b"own_look_up", _) => {
+            batch.skip(Reason::OwnLookUp);
             return Ok(());
         }
         (b"deleted", _) => Op::Delete,
