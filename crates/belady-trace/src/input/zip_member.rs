@@ -5,6 +5,7 @@ use std::io::{self, Read};
 
 use flate2::CrcReader;
 use flate2::bufread::DeflateDecoder;
+use memchr::memmem;
 
 use super::members::Source;
 use super::tar_member::is_metadata;
@@ -12,7 +13,10 @@ use crate::error::ReadError;
 
 const FILE_HEADER: [u8; 4] = *b"PK\x03\x04";
 const DIRECTORY: [u8; 4] = *b"PK\x01\x02";
+const END: [u8; 4] = *b"PK\x05\x06";
 const SIZES_AFTER_DATA: [u8; 4] = *b"PK\x07\x08";
+
+const LONGEST_DIRECTORY: u64 = 1 << 20;
 
 /// Spreadsheets are zip archives that start with one of these.
 const WORKBOOK_PARTS: [&[u8]; 5] = [b"[Content_Types].xml", b"_rels/", b"xl/", b"docProps/", b"mimetype"];
@@ -61,8 +65,7 @@ impl ZipMember {
         while signature == FILE_HEADER {
             let entry = Entry::start(archive)?;
             if entry.is_trace && was_read {
-                let message = "the zip archive holds several files; unpack it and name those to read, or their folder";
-                return Err(ReadError::ambiguous(message).into());
+                return Err(several_files());
             }
             if entry.is_trace {
                 self.0 = State::Reading(entry);
@@ -72,6 +75,12 @@ impl ZipMember {
         }
         if signature != DIRECTORY {
             return Err(io::Error::other("a header is missing"));
+        }
+        // Another archive may have been joined to this one, after its short directory.
+        let mut rest = Vec::new();
+        archive.by_ref().take(LONGEST_DIRECTORY).read_to_end(&mut rest)?;
+        if memmem::find(&rest, &END).is_some_and(|end| memmem::find(&rest[end..], &FILE_HEADER).is_some()) {
+            return Err(several_files());
         }
         // Reading on lets an outer layer check its own ending.
         io::copy(&mut archive, &mut io::sink()).map(drop)
@@ -147,6 +156,11 @@ impl Entry {
         }
         if checksum == Some(found) { Ok((archive, word)) } else { Err(io::Error::other("its checksum is wrong")) }
     }
+}
+
+fn several_files() -> io::Error {
+    ReadError::ambiguous("the zip archive holds several files; unpack it and name those to read, or their folder")
+        .into()
 }
 
 fn bytes<const N: usize>(archive: &mut Source) -> io::Result<[u8; N]> {

@@ -120,6 +120,8 @@ fn a_zip_archive_of_one_trace_is_read_and_checked() {
     damaged[31] = b'x';
     assert!(refusal(reader(damaged)).contains("checksum"));
     assert!(refusal(reader(zip(&[("t", "a\n"), ("u", "b\n")], true, None))).contains("several files"));
+    let whole = [&zip(&[("t", "a\n")], true, None)[..], b"PK\x05\x06"].concat();
+    assert!(refusal(reader(whole.repeat(2))).contains("several files"));
     assert!(refusal(reader(zip(&[("[Content_Types].xml", "<a/>")], true, None))).contains("workbook"));
 }
 

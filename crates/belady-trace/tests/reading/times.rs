@@ -11,7 +11,7 @@ const SECOND: i64 = 1_000_000_000;
 
 fn table(times: &[impl AsRef<str>]) -> Reader {
     let rows: String = times.iter().map(|time| format!("{};7\n", time.as_ref())).collect();
-    reader(format!("time;key\n{rows}")).delimiter(";").require_times(true)
+    reader(format!("time;key\n{rows}")).delimiter(";").key_column("key").require_times(true)
 }
 
 fn load(reader: Reader) -> Loaded {
