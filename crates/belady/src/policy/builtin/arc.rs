@@ -127,7 +127,7 @@ impl Policy for Arc {
             }
         }
         let (list, ghosts) = self.losing_side();
-        let Some(victim) = self.queues.oldest(list) else { return incoming };
+        let Some(victim) = self.queues.pop(list, cache) else { return incoming };
         self.queues.push(ghosts, victim, cache);
         victim
     }

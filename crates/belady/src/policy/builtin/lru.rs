@@ -2,31 +2,32 @@
 //! Sleator and Tarjan (CACM, 1985) showed it to be k-competitive.
 
 use crate::Key;
-use crate::policy::parts::Lists;
+use crate::policy::parts::Recency;
 use crate::policy::{Cache, Policy, PolicyInfo};
 
 pub(super) const INFO: PolicyInfo = PolicyInfo {
     competitive_ratio: Some("k"),
     default: true,
     ..PolicyInfo::new("lru", "Evicts the key whose last request is oldest", |context, _| {
-        Ok(Box::new(Lru(Lists::new(context.key_count()))))
+        Ok(Box::new(Lru(Recency::new(context.key_count()))))
     })
 };
 
-struct Lru(Lists<1>);
+struct Lru(Recency);
 
 impl Policy for Lru {
     #[inline(always)]
     fn hit(&mut self, key: Key, _: &mut Cache) {
-        self.0.refresh(0, key);
+        self.0.remove(key);
+self.0.push(key);
     }
 
     fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
-        self.0.pop(0).unwrap_or(incoming)
+        self.0.pop().unwrap_or(incoming)
     }
 
     fn insert(&mut self, key: Key, _: &mut Cache) {
-        self.0.push(0, key);
+        self.0.push(key);
     }
 
     fn forget(&mut self, key: Key, _: &mut Cache) {
@@ -34,7 +35,7 @@ impl Policy for Lru {
     }
 
     fn next_victim(&mut self) -> Option<Key> {
-        self.0.oldest(0)
+        self.0.oldest()
     }
 
     #[inline(always)]

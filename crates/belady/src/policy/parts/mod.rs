@@ -5,10 +5,12 @@ mod fifo;
 mod future;
 mod grain;
 mod lists;
+mod log;
 mod pool;
 mod popularity;
 mod queues;
 mod ranking;
+mod recency;
 mod sketch;
 
 pub(crate) use buckets::Buckets;
@@ -20,4 +22,5 @@ pub(crate) use pool::Pool;
 pub(crate) use popularity::Popularity;
 pub(crate) use queues::Queues;
 pub(crate) use ranking::Ranking;
+pub(crate) use recency::Recency;
 pub(crate) use sketch::Sketch;

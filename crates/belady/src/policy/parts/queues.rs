@@ -1,65 +1,72 @@
-use super::Lists;
-use crate::Key;
+use super::log::Log;
 use crate::policy::Cache;
+use crate::{Key, memory};
 
-/// [`Lists`] that know which one each key is in, and what each weighs.
+/// `N` queues, each running from oldest to newest, that know their weights. A key is in at most one.
 pub(crate) struct Queues<const N: usize> {
-    lists: Lists<N>,
-    /// The queue's number plus one, or 0.
-    places: Vec<u8>,
+    logs: [Log; N],
+    /// For each key, its position in its log, and its queue's number plus one, or 0.
+    places: Vec<(u32, u8)>,
     weights: [u64; N],
 }
 
 impl<const N: usize> Queues<N> {
     pub(crate) fn new(key_count: usize) -> Self {
-        Self { lists: Lists::new(key_count), places: vec![0; key_count], weights: [0; N] }
+        Self { logs: std::array::from_fn(|_| Log::new()), places: memory::zeroed(key_count), weights: [0; N] }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn place(&self, key: Key) -> Option<usize> {
-        usize::from(self.places[key as usize]).checked_sub(1)
+        usize::from(self.places[key as usize].1).checked_sub(1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn weight(&self, queue: usize) -> u64 {
         self.weights[queue]
     }
 
+    #[inline]
     pub(crate) fn total_weight(&self) -> u64 {
         self.weights.iter().sum()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn oldest(&self, queue: usize) -> Option<Key> {
-        self.lists.oldest(queue)
+        self.logs[queue].oldest()
     }
 
     /// Puts a key at the newest end of `queue`, from wherever it is.
     #[inline(always)]
     pub(crate) fn push(&mut self, queue: usize, key: Key, cache: &Cache) {
         if self.place(key) == Some(queue) {
-            return self.lists.refresh(queue, key);
+            self.logs[queue].remove(self.places[key as usize].0);
+        } else {
+            self.remove(key, cache);
+            self.weights[queue] += cache.weight(key);
         }
-        self.remove(key, cache);
-        self.lists.push(queue, key);
-        self.places[key as usize] = queue as u8 + 1;
-        self.weights[queue] += cache.weight(key);
+        let log = &mut self.logs[queue];
+        if log.is_full() {
+            log.compact(|key, position| self.places[key as usize].0 = position);
+        }
+        self.places[key as usize] = (log.append(key), queue as u8 + 1);
     }
 
     /// Takes a key out, and returns the queue that it was in.
     #[inline(always)]
     pub(crate) fn remove(&mut self, key: Key, cache: &Cache) -> Option<usize> {
         let queue = self.place(key)?;
-        self.lists.remove(key);
-        self.places[key as usize] = 0;
+        self.logs[queue].remove(self.places[key as usize].0);
+        self.places[key as usize].1 = 0;
         self.weights[queue] -= cache.weight(key);
         Some(queue)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pop(&mut self, queue: usize, cache: &Cache) -> Option<Key> {
-        let oldest = self.oldest(queue)?;
-        self.remove(oldest, cache).map(|_| oldest)
+        let oldest = self.logs[queue].pop()?;
+        self.places[oldest as usize].1 = 0;
+        self.weights[queue] -= cache.weight(oldest);
+        Some(oldest)
     }
 
     /// Adds a ghost to a queue limited to `limit`, forgetting the oldest until it fits.
@@ -75,7 +82,6 @@ impl<const N: usize> Queues<N> {
 
     #[inline]
     pub(crate) fn prefetch(&self, key: Key) {
-        self.lists.prefetch(key);
-        crate::memory::prefetch(&self.places, key as usize);
+        memory::prefetch(&self.places, key as usize);
     }
 }
