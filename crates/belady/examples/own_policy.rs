@@ -28,11 +28,16 @@ impl Policy for SpareTheLatest {
     fn insert(&mut self, key: Key, _: &mut Cache) {
         self.queue.push_back(key);
     }
+
+    /// Needed only where keys expire or are deleted.
+    fn forget(&mut self, key: Key, _: &mut Cache) {
+        self.queue.retain(|&other| other != key);
+    }
 }
 
 fn main() -> belady::Result<()> {
     let trace = Trace::from_keys(workload::zipf(1000, 1.0, 1)?.take(100_000))?;
-    let mine = PolicySpec::custom("mine", |_| SpareTheLatest::default());
+    let mine = PolicySpec::custom("mine", |_| SpareTheLatest::default()).forgetting();
     let comparison = Compare::new(&trace).policies([mine, "fifo".parse()?]).sizes(["10".parse()?]).run()?;
     for row in &comparison.results {
         println!("{:6} {:6} misses", row.policy, row.misses);

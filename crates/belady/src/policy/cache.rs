@@ -93,7 +93,7 @@ impl Cache {
     }
 
     /// Evicts a resident now, for policies that do so without being asked for room.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, key: Key) {
         if self.contains(key) {
             self.release(key);
@@ -101,6 +101,11 @@ impl Cache {
         } else {
             self.illegal_victim.get_or_insert(key);
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, key: Key) {
+        crate::memory::prefetch(&self.resident, key as usize / 64);
     }
 
     /// Frees a resident's room.

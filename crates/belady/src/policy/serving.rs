@@ -4,7 +4,7 @@ use super::{Cache, Policy};
 use crate::Key;
 
 /// Requests between a key's prefetch and its use.
-pub(super) const LOOKAHEAD: usize = 12;
+pub(super) const LOOKAHEAD: usize = 24;
 
 /// A policy with the loop compiled around it, so that a whole stride of requests costs one dynamic call.
 pub(super) trait CompiledPolicy: Policy {
@@ -17,20 +17,26 @@ pub(super) trait CompiledPolicy: Policy {
 
 impl<P: Policy> CompiledPolicy for P {
     fn replay(&mut self, keys: &[Key], cache: &mut Cache, missed: &mut [u64]) {
-        for (index, (&key, time)) in keys.iter().zip(cache.time + 1..).enumerate() {
-            if let Some(&coming) = keys.get(index + LOOKAHEAD) {
+        for (word, start) in missed.iter_mut().zip((0..keys.len()).step_by(64)) {
+            let block = &keys[start..keys.len().min(start + 64)];
+            // Near the end there is nothing to look ahead to, and the block stands in.
+            let coming = keys.get(start + LOOKAHEAD..start + LOOKAHEAD + 64).unwrap_or(block);
+            let (mut bits, time) = (0, cache.time);
+            for (index, (&key, &coming)) in block.iter().zip(coming).enumerate() {
                 self.prefetch(coming);
+                cache.prefetch(coming);
+                if cache.contains(key) {
+                    self.hit(key, cache);
+                } else {
+                    bits |= 1 << index;
+                    miss(self, key, cache);
+                }
+                cache.time = time + index as u64 + 1;
+                if cache.illegal_victim.is_some() {
+                    return;
+                }
             }
-            if cache.contains(key) {
-                self.hit(key, cache);
-            } else {
-                missed[index / 64] |= 1 << (index % 64);
-                miss(self, key, cache);
-            }
-            cache.time = time;
-            if cache.illegal_victim.is_some() {
-                return;
-            }
+            *word = bits;
         }
     }
 
@@ -53,7 +59,7 @@ impl<P: Policy> CompiledPolicy for P {
 #[inline(always)]
 fn miss(policy: &mut impl Policy, key: Key, cache: &mut Cache) {
     load(policy, key, cache);
-    if !cache.may_decline && !cache.contains(key) {
+    if !cache.contains(key) && !cache.may_decline {
         cache.illegal_victim.get_or_insert(key);
     }
 }

@@ -63,7 +63,8 @@ impl Target {
 
     #[inline]
     fn in_grains(&self, weight: u64) -> f64 {
-        weight as f64 / self.grain.weight() as f64
+        // Most caches have a grain of 1, and dividing is slow.
+        if self.grain.weight() == 1 { weight as f64 } else { weight as f64 / self.grain.weight() as f64 }
     }
 
     /// The capacity in whole objects, while they are equal and the step is scaled.
@@ -109,12 +110,14 @@ impl Policy for Arc {
         self.queues.push(FREQUENT, key, cache);
     }
 
+    #[inline(always)]
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
         self.target.adapt(key, &self.queues, cache);
         self.found_in = self.queues.remove(key, cache);
         true
     }
 
+    #[inline(always)]
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
         if self.found_in.is_none() {
             let recent_side = self.queues.weight(RECENT) + self.queues.weight(RECENT_GHOSTS);
@@ -132,6 +135,7 @@ impl Policy for Arc {
         victim
     }
 
+    #[inline(always)]
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         self.queues.push(if self.found_in.is_some() { FREQUENT } else { RECENT }, key, cache);
         // Like libCacheSim, `evict` trims the ghosts. But a key that takes a forgotten one's room evicts nothing.

@@ -1,9 +1,9 @@
 //! CLOCK (Corbató, 1968): FIFO, but a key that was hit gets another round. Keys enter with their bit clear.
 //! With more bits, a key earns a round for each hit, up to what the bits can count.
 
-use crate::Key;
 use crate::policy::parts::Fifo;
 use crate::policy::{Cache, Parameter, Policy, PolicyInfo};
+use crate::{Key, memory};
 
 const BITS: Parameter = Parameter::count("bits", "the bits that count a key's hits", 1, 8);
 
@@ -22,23 +22,35 @@ struct Clock {
     most_rounds: u8,
 }
 
+impl Clock {
+    /// Moves the hand to the first key with no rounds left, and takes that out.
+    #[inline(always)]
+    fn sweep(&mut self) -> Option<Key> {
+        loop {
+            let key = self.ring.pop()?;
+            self.prefetch(self.ring.coming());
+            if self.rounds[key as usize] == 0 {
+                return Some(key);
+            }
+            self.rounds[key as usize] -= 1;
+            self.ring.push(key);
+        }
+    }
+}
+
 impl Policy for Clock {
+    #[inline(always)]
     fn hit(&mut self, key: Key, _: &mut Cache) {
         let rounds = &mut self.rounds[key as usize];
         *rounds += u8::from(*rounds < self.most_rounds);
     }
 
+    #[inline(always)]
     fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
-        while let Some(key) = self.ring.pop() {
-            if self.rounds[key as usize] == 0 {
-                return key;
-            }
-            self.rounds[key as usize] -= 1;
-            self.ring.push(key);
-        }
-        incoming
+        self.sweep().unwrap_or(incoming)
     }
 
+    #[inline(always)]
     fn insert(&mut self, key: Key, _: &mut Cache) {
         self.ring.push(key);
     }
@@ -49,14 +61,11 @@ impl Policy for Clock {
     }
 
     fn next_victim(&mut self) -> Option<Key> {
-        loop {
-            let key = self.ring.oldest()?;
-            if self.rounds[key as usize] == 0 {
-                return Some(key);
-            }
-            self.rounds[key as usize] -= 1;
-            self.ring.pop();
-            self.ring.push(key);
-        }
+        self.sweep().inspect(|&victim| self.ring.put_back(victim))
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, key: Key) {
+        memory::prefetch(&self.rounds, key as usize);
     }
 }

@@ -4,15 +4,15 @@
 //! The hot hand is the oldest end of `ring`. The cold and test hands each stand at the oldest page
 //! of their kind, so each has its own list in ring order and never scans.
 
-use crate::Key;
-use crate::policy::parts::{Grain, Lists, Queues};
+use crate::policy::parts::{Grain, Queues, Recency};
 use crate::policy::{Cache, Policy, PolicyInfo};
+use crate::{Key, memory};
 
 pub(super) const INFO: PolicyInfo =
     PolicyInfo::new("clock-pro", "LIRS on a clock, with an adaptive share of cold pages", |context, _| {
         let (keys, grain) = (context.key_count(), Grain::new(context));
         Ok(Box::new(ClockPro {
-            ring: Lists::new(keys),
+            ring: Recency::new(keys),
             kinds: Queues::new(keys),
             tests: Queues::new(keys),
             referenced: vec![false; keys],
@@ -29,7 +29,7 @@ const COLD: usize = 1;
 const GHOSTS: usize = 2;
 
 struct ClockPro {
-    ring: Lists<1>,
+    ring: Recency,
     kinds: Queues<3>,
     /// Cold pages and ghosts in their test period.
     tests: Queues<1>,
@@ -48,13 +48,22 @@ fn least_cold(grain: Grain) -> u64 {
 }
 
 impl ClockPro {
+    /// Prefetches all that a hand will read of a page.
+    fn prefetch_page(&self, key: Key) {
+        self.ring.prefetch(key);
+        self.kinds.prefetch(key);
+        self.tests.prefetch(key);
+        memory::prefetch(&self.referenced, key as usize);
+    }
+
     fn drop_page(&mut self, key: Key, cache: &Cache) {
         self.ring.remove(key);
         self.kinds.remove(key, cache);
     }
 
     fn move_to_head(&mut self, kind: usize, key: Key, cache: &Cache) {
-        self.ring.refresh(0, key);
+        self.ring.remove(key);
+        self.ring.push(key);
         self.kinds.push(kind, key, cache);
     }
 
@@ -77,7 +86,8 @@ impl ClockPro {
     }
 
     fn step_hot_hand(&mut self, cache: &Cache) {
-        let Some(key) = self.ring.oldest(0) else { return };
+        let Some(key) = self.ring.oldest() else { return };
+        self.prefetch_page(self.ring.coming());
         self.expire_test(key, cache);
         match self.kinds.place(key) {
             Some(HOT) if std::mem::take(&mut self.referenced[key as usize]) => self.move_to_head(HOT, key, cache),
@@ -118,6 +128,7 @@ impl Policy for ClockPro {
                 self.step_hot_hand(cache);
                 continue;
             };
+            self.prefetch_page(self.kinds.coming(COLD));
             if !std::mem::take(&mut self.referenced[key as usize]) {
                 match self.tests.place(key) {
                     Some(_) => self.kinds.push(GHOSTS, key, cache),
@@ -137,7 +148,7 @@ impl Policy for ClockPro {
     }
 
     fn insert(&mut self, key: Key, cache: &mut Cache) {
-        self.ring.push(0, key);
+        self.ring.push(key);
         // An empty cache fills with hot pages. Otherwise no page of a long loop would ever turn hot.
         let hot_room = cache.capacity() - self.cold_target;
         let fills_up = !self.has_evicted && self.kinds.weight(HOT) + cache.weight(key) <= hot_room;
@@ -151,6 +162,7 @@ impl Policy for ClockPro {
         while self.kinds.weight(GHOSTS) > cache.capacity()
             && let Some(oldest) = self.tests.oldest(0)
         {
+            self.prefetch_page(self.tests.coming(0));
             self.expire_test(oldest, cache);
         }
     }
@@ -159,5 +171,9 @@ impl Policy for ClockPro {
         self.tests.remove(key, cache);
         self.referenced[key as usize] = false;
         self.drop_page(key, cache);
+    }
+
+    fn prefetch(&self, key: Key) {
+        memory::prefetch(&self.referenced, key as usize);
     }
 }

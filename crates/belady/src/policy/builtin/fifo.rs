@@ -16,12 +16,15 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
 struct FirstInFirstOut(Fifo);
 
 impl Policy for FirstInFirstOut {
+    #[inline(always)]
     fn hit(&mut self, _: Key, _: &mut Cache) {}
 
+    #[inline(always)]
     fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
         self.0.pop().unwrap_or(incoming)
     }
 
+    #[inline(always)]
     fn insert(&mut self, key: Key, _: &mut Cache) {
         self.0.push(key);
     }

@@ -39,7 +39,7 @@ impl Policy for Lfuda {
     }
 
     fn next_victim(&mut self) -> Option<Key> {
-        self.ranking.lowest().map(|(key, _)| key)
+        self.ranking.lowest()
     }
 
     fn prefetch(&self, key: Key) {

@@ -2,9 +2,9 @@
 //! Keys whose last two requests were close together (LIR) keep most of the cache; the rest (HIR)
 //! pass through a small queue, and join them if requested again while still on the recency stack.
 
-use crate::{Key, memory};
 use crate::policy::parts::{Grain, Queues};
 use crate::policy::{Cache, Context, Parameter, Policy, PolicyInfo};
+use crate::{Key, memory};
 
 const HIR_SHARE: Parameter = Parameter::share("hir", "the share for keys on trial", 0.01);
 
@@ -80,10 +80,12 @@ impl Policy for Lirs {
         }
     }
 
+    #[inline(always)]
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
         self.queues.pop(RESIDENT_HIR, cache).or_else(|| self.queues.pop(LIR, cache)).unwrap_or(incoming)
     }
 
+    #[inline(always)]
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         if self.grain.changes_with(key, cache) {
             self.lir_limit = lir_limit(self.grain, self.hir_share);

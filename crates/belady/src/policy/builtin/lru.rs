@@ -19,13 +19,15 @@ impl Policy for Lru {
     #[inline(always)]
     fn hit(&mut self, key: Key, _: &mut Cache) {
         self.0.remove(key);
-self.0.push(key);
+        self.0.push(key);
     }
 
+    #[inline(always)]
     fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
         self.0.pop().unwrap_or(incoming)
     }
 
+    #[inline(always)]
     fn insert(&mut self, key: Key, _: &mut Cache) {
         self.0.push(key);
     }

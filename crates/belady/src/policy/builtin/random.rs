@@ -15,12 +15,15 @@ pub(super) const INFO: PolicyInfo = PolicyInfo {
 struct Random(Pool);
 
 impl Policy for Random {
+    #[inline(always)]
     fn hit(&mut self, _: Key, _: &mut Cache) {}
 
+    #[inline(always)]
     fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
         self.0.draw().unwrap_or(incoming)
     }
 
+    #[inline(always)]
     fn insert(&mut self, key: Key, _: &mut Cache) {
         self.0.insert(key);
     }

@@ -6,13 +6,10 @@ use crate::policy::parameter::Values;
 use crate::policy::parts::{FifoQueues, Grain};
 use crate::policy::{Cache, Context, Parameter, Policy, PolicyInfo};
 
-const MAX_HITS: u8 = 3;
-
 const SMALL_SHARE: Parameter = Parameter::share("small", "the small queue's share", 0.1);
 const GHOST_SHARE: Parameter =
     Parameter { max: 100.0, ..Parameter::share("ghost", "the ghosts, as a share of the size", 0.9) };
-const THRESHOLD: Parameter =
-    Parameter::count("threshold", "the hits that move a key to the main queue", 2, MAX_HITS as usize);
+const THRESHOLD: Parameter = Parameter::count("threshold", "the hits that move a key to the main queue", 2, 3);
 
 pub(super) const INFO: PolicyInfo = PolicyInfo {
     parameters: &[SMALL_SHARE, GHOST_SHARE, THRESHOLD],
@@ -28,7 +25,6 @@ const GHOSTS: usize = 2;
 
 struct S3Fifo {
     queues: FifoQueues<3>,
-    hits: Vec<u8>,
     grain: Grain,
     values: Values,
     small_target: u64,
@@ -42,7 +38,6 @@ impl S3Fifo {
     fn new(context: &Context, values: &Values) -> Self {
         let mut policy = Self {
             queues: FifoQueues::new(context.key_count()),
-            hits: vec![0; context.key_count()],
             grain: Grain::new(context),
             values: values.clone(),
             small_target: 0,
@@ -61,25 +56,26 @@ impl S3Fifo {
     }
 
     /// `None` if every key in the small queue earned its promotion.
-    #[inline]
+    #[inline(always)]
     fn evict_small(&mut self, cache: &Cache) -> Option<Key> {
         loop {
-            let key = self.queues.pop(SMALL, cache)?;
-            if std::mem::take(&mut self.hits[key as usize]) < self.threshold {
+            let (key, hits) = self.queues.pop(SMALL, cache)?;
+            if hits < self.threshold {
                 self.queues.remember(GHOSTS, key, self.ghost_limit, cache);
                 return Some(key);
             }
-            self.queues.push(MAIN, key, cache);
+            self.queues.push(MAIN, key, 0, cache);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn evict_main(&mut self, cache: &Cache) -> Option<Key> {
         loop {
-            let key = self.queues.pop(MAIN, cache)?;
-            let Some(hits) = self.hits[key as usize].checked_sub(1) else { return Some(key) };
-            self.hits[key as usize] = hits;
-            self.queues.push(MAIN, key, cache);
+            let (key, hits) = self.queues.pop(MAIN, cache)?;
+            if hits == 0 {
+                return Some(key);
+            }
+            self.queues.push(MAIN, key, hits - 1, cache);
         }
     }
 }
@@ -87,9 +83,10 @@ impl S3Fifo {
 impl Policy for S3Fifo {
     #[inline(always)]
     fn hit(&mut self, key: Key, _: &mut Cache) {
-        self.hits[key as usize] = (self.hits[key as usize] + 1).min(MAX_HITS);
+        self.queues.count_hit(key);
     }
 
+    #[inline(always)]
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
         if self.grain.changes_with(key, cache) {
             self.set_limits();
@@ -98,6 +95,7 @@ impl Policy for S3Fifo {
         cache.weight(key) <= self.small_target
     }
 
+    #[inline(always)]
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
         self.has_evicted = true;
         let main_is_over = self.queues.weight(MAIN) > cache.capacity() - self.small_target;
@@ -105,17 +103,22 @@ impl Policy for S3Fifo {
         from_small.or_else(|| self.evict_main(cache)).unwrap_or(incoming)
     }
 
+    #[inline(always)]
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         // libCacheSim drops an object that would fill the small queue alone. A tiny cache must still work.
         if !self.came_back && self.small_target > self.grain.weight() && cache.weight(key) == self.small_target {
             return cache.remove(key);
         }
         let filling_up = !self.has_evicted && self.queues.weight(SMALL) >= self.small_target;
-        self.queues.push(if self.came_back || filling_up { MAIN } else { SMALL }, key, cache);
+        self.queues.push(if self.came_back || filling_up { MAIN } else { SMALL }, key, 0, cache);
     }
 
     fn forget(&mut self, key: Key, cache: &mut Cache) {
         self.queues.remove(key, cache);
-        self.hits[key as usize] = 0;
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, key: Key) {
+        self.queues.prefetch(key);
     }
 }

@@ -1,56 +1,95 @@
 //! SIEVE (Zhang et al., NSDI 2024): a hand sweeps from old to new and evicts the first key that
 //! was not hit since it last passed. Survivors stay in place, so new keys are sifted sooner.
 
-use crate::Key;
-use crate::policy::parts::Lists;
+use crate::policy::parts::Fifo;
 use crate::policy::{Cache, Policy, PolicyInfo};
+use crate::{Key, memory};
 
 pub(super) const INFO: PolicyInfo = PolicyInfo {
     default: true,
     ..PolicyInfo::new("sieve", "A sweeping hand evicts keys not hit since it last passed", |context, _| {
         let keys = context.key_count();
-        Ok(Box::new(Sieve { order: Lists::new(keys), visited: vec![false; keys], hand: None }))
+        Ok(Box::new(Sieve { queues: [Fifo::new(keys), Fifo::new(keys)], ahead: 0, states: memory::zeroed(keys) }))
     })
 };
 
+/// In a key's state, the bit that names its queue, and the bit that a hit sets.
+const QUEUE: u8 = 1;
+const VISITED: u8 = 2;
+
+/// The list is kept as two queues: the keys that the hand has passed, and the newer ones ahead of it.
 struct Sieve {
-    order: Lists<1>,
-    visited: Vec<bool>,
-    hand: Option<Key>,
+    queues: [Fifo; 2],
+    /// Which queue is ahead. It is empty only if both are.
+    ahead: u8,
+    states: Vec<u8>,
+}
+
+impl Sieve {
+    #[inline(always)]
+    fn queue(&mut self, state: u8) -> &mut Fifo {
+        &mut self.queues[usize::from(state & QUEUE)]
+    }
+
+    #[inline(always)]
+    fn push(&mut self, queue: u8, key: Key) {
+        self.states[key as usize] = queue;
+        self.queue(queue).push(key);
+    }
+
+    /// Once the hand is past the newest key, all that it passed is ahead of it again.
+    #[inline(always)]
+    fn wrap_hand(&mut self) {
+        if self.queue(self.ahead).is_empty() {
+            self.ahead ^= QUEUE;
+        }
+    }
+
+    /// Moves the hand to the first key that was not visited, and takes that out.
+    #[inline(always)]
+    fn sweep(&mut self) -> Option<Key> {
+        loop {
+            let key = self.queue(self.ahead).pop()?;
+            let coming = self.queue(self.ahead).coming();
+            self.prefetch(coming);
+            if self.states[key as usize] & VISITED == 0 {
+                return Some(key);
+            }
+            self.push(self.ahead ^ QUEUE, key);
+            self.wrap_hand();
+        }
+    }
 }
 
 impl Policy for Sieve {
     #[inline(always)]
     fn hit(&mut self, key: Key, _: &mut Cache) {
-        self.visited[key as usize] = true;
+        self.states[key as usize] |= VISITED;
     }
 
-    fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
-        let Some(victim) = self.next_victim() else { return incoming };
-        self.forget(victim, cache);
+    #[inline(always)]
+    fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
+        let victim = self.sweep().unwrap_or(incoming);
+        self.wrap_hand();
         victim
     }
 
+    #[inline(always)]
     fn insert(&mut self, key: Key, _: &mut Cache) {
-        self.order.push(0, key);
+        self.push(self.ahead, key);
     }
 
     fn forget(&mut self, key: Key, _: &mut Cache) {
-        if self.hand == Some(key) {
-            self.hand = self.order.newer(key);
-        }
-        self.visited[key as usize] = false;
-        self.order.remove(key);
+        self.queue(self.states[key as usize]).remove(key);
+        self.wrap_hand();
     }
 
     fn next_victim(&mut self) -> Option<Key> {
-        loop {
-            let key = self.hand.or_else(|| self.order.oldest(0))?;
-            if !std::mem::take(&mut self.visited[key as usize]) {
-                self.hand = Some(key);
-                return Some(key);
-            }
-            self.hand = self.order.newer(key);
-        }
+        self.sweep().inspect(|&victim| self.queue(self.ahead).put_back(victim))
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, key: Key) {
+        memory::prefetch(&self.states, key as usize);
     }
 }

@@ -45,12 +45,14 @@ impl TwoQueues {
 }
 
 impl Policy for TwoQueues {
+    #[inline(always)]
     fn hit(&mut self, key: Key, cache: &mut Cache) {
         if self.queues.place(key) == Some(MAIN) {
             self.queues.push(MAIN, key, cache);
         }
     }
 
+    #[inline(always)]
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
         if self.grain.changes_with(key, cache) {
             self.set_limits();
@@ -59,6 +61,7 @@ impl Policy for TwoQueues {
         cache.weight(key) <= self.in_target
     }
 
+    #[inline(always)]
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
         let Some(victim) = self.next_victim() else { return incoming };
         if self.queues.remove(victim, cache) == Some(IN) {
@@ -67,6 +70,7 @@ impl Policy for TwoQueues {
         victim
     }
 
+    #[inline(always)]
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         if !self.came_back {
             return self.queues.push(IN, key, cache);

@@ -110,6 +110,7 @@ impl Policy for WTinyLfu {
         self.segments.hit(key, cache);
     }
 
+    #[inline(always)]
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
         if self.grain.changes_with(key, cache) {
             self.set_limits();
@@ -119,12 +120,15 @@ impl Policy for WTinyLfu {
         true
     }
 
+    #[inline(always)]
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+        self.prefetch(self.segments.queues.coming(WINDOW));
         let sketch = &self.popularity.sketch;
         self.segments
             .evict(incoming, cache, |candidate, defender| sketch.estimate(candidate) > sketch.estimate(defender))
     }
 
+    #[inline(always)]
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         self.segments.insert(key, cache);
     }

@@ -34,6 +34,12 @@ impl Log {
         self.oldest().inspect(|_| self.remove(self.start as u32))
     }
 
+    /// A key that may soon be the oldest, to prefetch.
+    #[inline(always)]
+    pub(super) fn coming(&self) -> Key {
+        self.entries.get(self.start + 8).copied().unwrap_or(0)
+    }
+
     /// A full log must be compacted before the next `append`.
     #[inline(always)]
     pub(super) fn is_full(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod buckets;
 mod fifo;
+mod fifo_queues;
 mod future;
 mod grain;
 mod lists;
@@ -14,7 +15,8 @@ mod recency;
 mod sketch;
 
 pub(crate) use buckets::Buckets;
-pub(crate) use fifo::{Fifo, FifoQueues};
+pub(crate) use fifo::Fifo;
+pub(crate) use fifo_queues::FifoQueues;
 pub(crate) use future::Future;
 pub(crate) use grain::Grain;
 pub(crate) use lists::Lists;

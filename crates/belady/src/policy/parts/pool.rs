@@ -16,7 +16,7 @@ impl Pool {
     pub(crate) fn new(context: &Context) -> Self {
         Self {
             members: Vec::new(),
-            places: vec![0; context.key_count()],
+            places: crate::memory::zeroed(context.key_count()),
             random: Pcg64Mcg::seed_from_u64(context.seed()),
         }
     }
@@ -25,6 +25,7 @@ impl Pool {
         &self.members
     }
 
+    #[inline]
     pub(crate) fn insert(&mut self, key: Key) {
         self.members.push(key);
         self.places[key as usize] = self.members.len() as u32;

@@ -2,22 +2,36 @@ use super::log::Log;
 use crate::policy::Cache;
 use crate::{Key, memory};
 
+const NOWHERE: u8 = u8::MAX;
+
+/// Packed, so that more of them fit in the processor's cache.
+#[derive(Clone, Copy)]
+#[repr(C, packed)]
+struct Place {
+    /// In the queue's log.
+    position: u32,
+    queue: u8,
+}
+
 /// `N` queues, each running from oldest to newest, that know their weights. A key is in at most one.
 pub(crate) struct Queues<const N: usize> {
     logs: [Log; N],
-    /// For each key, its position in its log, and its queue's number plus one, or 0.
-    places: Vec<(u32, u8)>,
+    places: Vec<Place>,
     weights: [u64; N],
 }
 
 impl<const N: usize> Queues<N> {
     pub(crate) fn new(key_count: usize) -> Self {
-        Self { logs: std::array::from_fn(|_| Log::new()), places: memory::zeroed(key_count), weights: [0; N] }
+        Self {
+            logs: std::array::from_fn(|_| Log::new()),
+            places: memory::filled(Place { position: 0, queue: NOWHERE }, key_count),
+            weights: [0; N],
+        }
     }
 
     #[inline(always)]
     pub(crate) fn place(&self, key: Key) -> Option<usize> {
-        usize::from(self.places[key as usize].1).checked_sub(1)
+        Some(usize::from(self.places[key as usize].queue)).filter(|&queue| queue < N)
     }
 
     #[inline(always)]
@@ -35,28 +49,34 @@ impl<const N: usize> Queues<N> {
         self.logs[queue].oldest()
     }
 
+    /// A key that may soon be the oldest of `queue`, to prefetch.
+    #[inline(always)]
+    pub(crate) fn coming(&self, queue: usize) -> Key {
+        self.logs[queue].coming()
+    }
+
     /// Puts a key at the newest end of `queue`, from wherever it is.
     #[inline(always)]
     pub(crate) fn push(&mut self, queue: usize, key: Key, cache: &Cache) {
         if self.place(key) == Some(queue) {
-            self.logs[queue].remove(self.places[key as usize].0);
+            self.logs[queue].remove(self.places[key as usize].position);
         } else {
             self.remove(key, cache);
             self.weights[queue] += cache.weight(key);
         }
         let log = &mut self.logs[queue];
         if log.is_full() {
-            log.compact(|key, position| self.places[key as usize].0 = position);
+            log.compact(|key, position| self.places[key as usize].position = position);
         }
-        self.places[key as usize] = (log.append(key), queue as u8 + 1);
+        self.places[key as usize] = Place { position: log.append(key), queue: queue as u8 };
     }
 
     /// Takes a key out, and returns the queue that it was in.
     #[inline(always)]
     pub(crate) fn remove(&mut self, key: Key, cache: &Cache) -> Option<usize> {
         let queue = self.place(key)?;
-        self.logs[queue].remove(self.places[key as usize].0);
-        self.places[key as usize].1 = 0;
+        self.logs[queue].remove(self.places[key as usize].position);
+        self.places[key as usize].queue = NOWHERE;
         self.weights[queue] -= cache.weight(key);
         Some(queue)
     }
@@ -64,7 +84,8 @@ impl<const N: usize> Queues<N> {
     #[inline(always)]
     pub(crate) fn pop(&mut self, queue: usize, cache: &Cache) -> Option<Key> {
         let oldest = self.logs[queue].pop()?;
-        self.places[oldest as usize].1 = 0;
+        self.prefetch(self.coming(queue));
+        self.places[oldest as usize].queue = NOWHERE;
         self.weights[queue] -= cache.weight(oldest);
         Some(oldest)
     }

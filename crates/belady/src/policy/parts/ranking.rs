@@ -1,84 +1,143 @@
 use std::cmp::Reverse;
-use std::collections::binary_heap::{BinaryHeap, PeekMut};
+use std::collections::BinaryHeap;
 
 use crate::{Key, memory};
 
+/// A priority in the upper half, and a time that breaks ties in the lower.
+type Rank = u128;
+
 /// The rank of a key that has left.
-const ABSENT: (u64, u64) = (u64::MAX, u64::MAX);
+const ABSENT: Rank = Rank::MAX;
+
+/// One part in this many of the entries is sorted at a time.
+const BATCHES: usize = 8;
+
+fn rank_of(priority: u64, time: u64) -> Rank {
+    Rank::from(priority) << 64 | Rank::from(time)
+}
+
+fn priority_of(rank: Rank) -> u64 {
+    (rank >> 64) as u64
+}
 
 /// Residents by rank, lowest first, for ranks that only rise while a key is resident.
 ///
-/// A hit just notes the new rank, and a removal that the key has left. The heap's entry is corrected
-/// or dropped if it ever reaches the top.
+/// A hit just notes the new rank, and a removal that the key has left. Its entry is corrected or dropped
+/// when it comes up. Only the lowest entries are kept in order, which is far quicker than one large heap.
 pub(crate) struct Ranking {
-    /// A priority, and a time that breaks ties.
-    ranks: Vec<(u64, u64)>,
-    heap: BinaryHeap<Reverse<(u64, u64, Key)>>,
+    ranks: Vec<Rank>,
+    /// The entries that were at most `cutoff` when it was set, highest first.
+    sorted: Vec<(Rank, Key)>,
+    /// Those at most `cutoff` that have come since.
+    latecomers: BinaryHeap<Reverse<(Rank, Key)>>,
+    /// The keys above `cutoff`, in no order.
+    distant: Vec<Key>,
+    cutoff: Rank,
     len: usize,
 }
 
 impl Ranking {
     pub(crate) fn new(key_count: usize) -> Self {
-        Self { ranks: memory::zeroed(key_count), heap: BinaryHeap::new(), len: 0 }
+        let ranks = memory::zeroed(key_count);
+        Self { ranks, sorted: Vec::new(), latecomers: BinaryHeap::new(), distant: Vec::new(), cutoff: 0, len: 0 }
     }
 
+    #[inline]
     pub(crate) fn insert(&mut self, key: Key, priority: u64, time: u64) {
         self.raise(key, priority, time);
-        self.heap.push(Reverse((priority, time, key)));
+        self.add_entry(key, rank_of(priority, time));
         self.len += 1;
     }
 
     #[inline]
     pub(crate) fn raise(&mut self, key: Key, priority: u64, time: u64) {
-        self.ranks[key as usize] = (priority, time);
+        self.ranks[key as usize] = rank_of(priority, time);
     }
 
-    /// The lowest key, with its priority.
     #[inline]
-    pub(crate) fn lowest(&mut self) -> Option<(Key, u64)> {
-        loop {
-            let mut top = self.heap.peek_mut()?;
-            let Reverse((priority, time, key)) = *top;
-            match self.ranks[key as usize] {
-                rank if rank == (priority, time) => return Some((key, priority)),
-                ABSENT => drop(PeekMut::pop(top)),
-                (priority, time) => *top = Reverse((priority, time, key)),
-            }
+    fn add_entry(&mut self, key: Key, rank: Rank) {
+        if rank <= self.cutoff {
+            self.latecomers.push(Reverse((rank, key)));
+        } else if rank != ABSENT {
+            self.distant.push(key);
         }
     }
 
+    /// Takes out the lowest entry that is up to date.
+    #[inline]
+    fn take_lowest(&mut self) -> Option<(Rank, Key)> {
+        while self.len > 0 {
+            let (rank, key) = match (self.sorted.last(), self.latecomers.peek()) {
+                (None, None) => {
+                    self.sort_next_batch();
+                    continue;
+                }
+                (Some(sorted), latecomer) if latecomer.is_none_or(|Reverse(latecomer)| sorted < latecomer) => {
+                    self.sorted.pop()?
+                }
+                _ => self.latecomers.pop()?.0,
+            };
+            if let Some(&(_, coming)) = self.sorted.iter().nth_back(8) {
+                self.prefetch(coming);
+            }
+            let current = self.ranks[key as usize];
+            if current == rank {
+                return Some((rank, key));
+            }
+            self.add_entry(key, current);
+        }
+        None
+    }
+
+    /// Raises the cutoff, and sorts the distant keys that fall under it.
+    fn sort_next_batch(&mut self) {
+        self.sorted.extend(self.distant.drain(..).map(|key| (self.ranks[key as usize], key)));
+        self.sorted.retain(|&(rank, _)| rank != ABSENT);
+        let last = self.sorted.len() / BATCHES;
+        self.cutoff = self.sorted.select_nth_unstable_by_key(last, |&(rank, _)| rank).1.0;
+        self.distant.extend(self.sorted.drain(last + 1..).map(|(_, key)| key));
+        self.sorted.sort_unstable_by_key(|&(rank, _)| Reverse(rank));
+    }
+
+    /// The key with the lowest rank.
+    pub(crate) fn lowest(&mut self) -> Option<Key> {
+        let (rank, key) = self.take_lowest()?;
+        self.sorted.push((rank, key));
+        Some(key)
+    }
+
     /// Removes the lowest key, and returns it with its priority.
+    #[inline]
     pub(crate) fn pop(&mut self) -> Option<(Key, u64)> {
-        let (key, priority) = self.lowest()?;
-        self.heap.pop();
+        let (rank, key) = self.take_lowest()?;
         self.ranks[key as usize] = ABSENT;
         self.len -= 1;
-        Some((key, priority))
+        Some((key, priority_of(rank)))
     }
 
     /// Takes out a key that is ranked.
     pub(crate) fn remove(&mut self, key: Key) {
         self.ranks[key as usize] = ABSENT;
         self.len -= 1;
-        if self.heap.len() > 2 * self.len {
+        if self.sorted.len() + self.latecomers.len() + self.distant.len() > 2 * self.len {
             self.change_priorities(|priority| priority);
         }
     }
 
-    /// Gives every key a new priority, and builds the heap afresh with one entry for each.
+    /// Gives every key a new priority, and starts afresh with one entry for each.
     pub(crate) fn change_priorities(&mut self, change: impl Fn(u64) -> u64) {
-        let mut entries = Vec::with_capacity(self.len);
-        for Reverse((_, _, key)) in self.heap.drain() {
-            // Marked absent for the moment, so that a second entry for the key is dropped.
-            let rank = std::mem::replace(&mut self.ranks[key as usize], ABSENT);
-            if rank != ABSENT {
-                entries.push(Reverse((change(rank.0), rank.1, key)));
-            }
+        let mut keys = std::mem::take(&mut self.distant);
+        keys.extend(self.sorted.drain(..).map(|(_, key)| key));
+        keys.extend(self.latecomers.drain().map(|Reverse((_, key))| key));
+        keys.retain(|&key| self.ranks[key as usize] != ABSENT);
+        keys.sort_unstable();
+        keys.dedup();
+        self.cutoff = 0;
+        for key in keys {
+            let rank = self.ranks[key as usize];
+            self.raise(key, change(priority_of(rank)), rank as u64);
+            self.add_entry(key, self.ranks[key as usize]);
         }
-        for &Reverse((priority, time, key)) in &entries {
-            self.raise(key, priority, time);
-        }
-        self.heap = entries.into();
     }
 
     #[inline]

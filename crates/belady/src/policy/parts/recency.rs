@@ -33,6 +33,12 @@ impl Recency {
         self.log.oldest()
     }
 
+    /// A key that may soon be the oldest, to prefetch.
+    #[inline(always)]
+    pub(crate) fn coming(&self) -> Key {
+        self.log.coming()
+    }
+
     #[inline(always)]
     pub(crate) fn pop(&mut self) -> Option<Key> {
         self.log.pop()
