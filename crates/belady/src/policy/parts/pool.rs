@@ -42,23 +42,36 @@ impl Pool {
     /// Returns whether the key was a member.
     #[inline]
     pub(crate) fn remove(&mut self, key: Key) -> bool {
-        let Some(index) = std::mem::take(&mut self.places[key as usize]).checked_sub(1) else { return false };
-        self.members.swap_remove(index as usize);
+        let Some(index) = self.places[key as usize].checked_sub(1) else { return false };
+        self.remove_at(index);
+        true
+    }
+
+    #[inline]
+    fn remove_at(&mut self, index: u32) -> Key {
+        let key = self.members.swap_remove(index as usize);
+        self.places[key as usize] = 0;
         if let Some(&moved) = self.members.get(index as usize) {
             self.places[moved as usize] = index + 1;
         }
-        true
+        key
+    }
+
+    #[inline]
+    fn random_index(&mut self) -> Option<u32> {
+        let len = self.members.len() as u32;
+        (len > 0).then(|| self.random.random_range(0..len))
     }
 
     /// A member, each as likely as any other.
     #[inline]
     pub(crate) fn pick(&mut self) -> Option<Key> {
-        let len = Some(self.members.len() as u32).filter(|&len| len > 0)?;
-        Some(self.members[self.random.random_range(0..len) as usize])
+        self.random_index().map(|index| self.members[index as usize])
     }
 
     /// Removes a member, each as likely as any other.
+    #[inline]
     pub(crate) fn draw(&mut self) -> Option<Key> {
-        self.pick().filter(|&key| self.remove(key))
+        self.random_index().map(|index| self.remove_at(index))
     }
 }
