@@ -175,6 +175,11 @@ impl PolicySpec {
         self.needs_clock
     }
 
+    /// Whether it is the built-in LRU with no filter, whose misses the LRU curve also gives.
+    pub(crate) fn is_plain_lru(&self) -> bool {
+        self.filter.is_none() && matches!(self.source, Source::BuiltIn(info, _) if info.name == "lru")
+    }
+
     /// Whether it looks at the future.
     pub fn is_offline(&self) -> bool {
         matches!(self.source, Source::BuiltIn(info, _) if info.offline)
