@@ -4,6 +4,7 @@ use rayon::slice::ParallelSliceMut;
 
 use super::histogram::Histogram;
 use super::{Curve, OptProfiler, weighted_lru};
+use crate::available_memory::try_reserve;
 use crate::model::{Reduction, StackPolicy, StackTrace};
 use crate::progress::STRIDE;
 use crate::{NEVER, Progress, Result, Trace};
@@ -46,6 +47,7 @@ pub(super) fn in_bytes(trace: &Trace, stack: &StackTrace, first_counted: usize, 
     let sizes = trace.shared_sizes()?;
     let size_of_request = |request: usize| sizes[trace.requests()[request] as usize];
     let mut reuses = Vec::new();
+    try_reserve(&mut reuses, trace.len() - first_counted)?;
     let mut reuse = |request: u32, distance: u64| {
         if counts(request, first_counted) {
             reuses.push((distance, size_of_request(request as usize)));

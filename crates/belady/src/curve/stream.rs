@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use super::{Curve, Curves, LruProfiler, OptProfiler};
+use crate::available_memory::check_available;
 use crate::background::Background;
 use crate::counting::TraceCounts;
 use crate::error::invalid;
 use crate::progress::STRIDE;
 use crate::{Key, Progress, Result, Sampling, Trace, Unit, Warmup};
+
+/// About what both profilers together keep for each key.
+const BYTES_A_KEY: u64 = 20;
 
 /// Curves being computed from a stream, in memory that does not grow with its length.
 pub struct Profiling {
@@ -85,8 +89,13 @@ impl Profiling {
     }
 
     fn extend(&mut self, keys: &[Key]) -> Result<()> {
+        let known = self.distinct;
         self.distinct = self.distinct.max(keys.iter().copied().max().map_or(0, |key| u64::from(key) + 1));
         super::check_key_count(self.distinct)?;
+        if self.distinct.checked_ilog2() > known.checked_ilog2() {
+            // The profilers' tables are about to double.
+            check_available(self.distinct * BYTES_A_KEY)?;
+        }
         self.buffer.extend_from_slice(keys);
         if self.buffer.len() >= STRIDE {
             self.send(false);

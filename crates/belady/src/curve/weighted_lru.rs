@@ -6,6 +6,7 @@
 
 use std::collections::BinaryHeap;
 
+use crate::available_memory::check_available;
 use crate::progress::STRIDE;
 use crate::{Key, Progress, Result, Trace, memory};
 
@@ -92,6 +93,7 @@ pub(super) fn distances(
     progress: &Progress,
     mut reuse: impl FnMut(usize, u64),
 ) -> Result<()> {
+    check_available(trace.len() as u64 * 9 + trace.key_count() as u64 * 8)?;
     let weights = Weights { slots: memory::zeroed(trace.len()), tree: vec![0; trace.len().div_ceil(GROUP)] };
     let mut stack = Stack { weights, total: 0, slot_of: vec![None; trace.key_count()], holes: BinaryHeap::new() };
     let mut departures = departures.iter().peekable();

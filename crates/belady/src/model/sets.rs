@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 
 use super::lifetimes::{Expiring, Expiry};
 use super::{BracketGoal, CacheKind, StackPolicy, StackTrace, unsplit};
+use crate::available_memory::check_available;
 use crate::bounds::{self, Bracket, Brackets};
 use crate::counting::Floor;
 use crate::error::invalid;
@@ -61,6 +62,8 @@ impl SetAssociative {
     /// Only the sets that some key maps to are made, so `set_count` costs nothing.
     fn split(&self, set_count: u64, progress: &Progress) -> Result<Vec<Set>> {
         let blocks = self.blocks()?;
+        // Each request has its key and its index in a set, in lists that grow by doubling.
+        check_available(self.trace.len() as u64 * 16)?;
         let (mut numbers, mut part_of_set) = (Vec::new(), HashMap::new());
         for number in blocks.iter().map(|block| block % set_count) {
             part_of_set.entry(number).or_insert_with(|| {

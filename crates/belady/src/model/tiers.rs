@@ -5,6 +5,7 @@ use std::str::FromStr;
 use serde::Serialize;
 
 use super::{CacheModel, Writes};
+use crate::available_memory::check_available;
 use crate::counting::Counting;
 use crate::error::invalid;
 use crate::policy::PolicySpec;
@@ -112,6 +113,7 @@ impl FrontCache {
     }
 
     pub(crate) fn passed_on(trace: &Trace, missed: &Misses, level: &Level) -> Result<Trace> {
+        check_available(missed.count() * 24)?;
         let indexes: Vec<u32> = missed.iter_in(0..trace.len()).map(|index| index as u32).collect();
         let passed_on = trace.only(&indexes);
         match trace.sampling() {

@@ -4,6 +4,7 @@
 //! of copies, where each store and each death makes a new key, and their results are told in positions again.
 
 use super::{Certificate, Rules};
+use crate::available_memory::check_available;
 use crate::error::invalid;
 use crate::model::lifetimes::{Event, EventKind, Expiring};
 use crate::{Key, NEVER, Result, Trace};
@@ -24,6 +25,7 @@ impl Storyline {
         }
         let Some(expiry) = rules.model.expiry_for(trace)? else { return Ok(None) };
         let expiring = Expiring::new(trace, expiry, &rules.progress)?;
+        check_available(trace.len() as u64 * (size_of::<Event>() as u64 + 8))?;
         let events = expiring.timeline.events(trace);
         let accesses = (0..).zip(&events).filter(|(_, event)| event.kind != EventKind::DeadRead);
         let event_of_access = accesses.map(|(index, _)| index).collect();

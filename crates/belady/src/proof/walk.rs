@@ -2,6 +2,7 @@
 
 use super::Rules;
 use super::storyline::Storyline;
+use crate::available_memory::check_available;
 use crate::model::Departure;
 use crate::model::lifetimes::{EventKind, LoadDeadlines, check_forgets};
 use crate::policy::{Context, PolicySpec, Simulator};
@@ -41,6 +42,8 @@ struct Timed {
 
 impl Walk {
     pub fn new(trace: &Trace, policy: &PolicySpec, rules: &Rules) -> Result<Self> {
+        // The next uses, and what the policy keeps for each key.
+        check_available(trace.len() as u64 * 4 + trace.key_count() as u64 * 16)?;
         let timed = Storyline::of(trace, rules)?.map(|storyline| Timed::new(storyline, policy)).transpose()?;
         let served = match &timed {
             Some(timed) if policy.is_offline() => timed.storyline.copies(),

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::refills::Refills;
 use super::rules::{Expiry, Writes};
 use super::timeline::{Death, Departure, Timeline};
+use crate::available_memory::check_available;
 use crate::counting::Floor;
 use crate::progress::STRIDE;
 use crate::{Action, Condition, Key, Lifetime, Misses, NEVER, Operation, Progress, Result, Time, Trace, memory};
@@ -74,6 +75,9 @@ pub(super) fn timeline(
     let operations = trace.operations().filter(|_| rules.writes != Writes::Ignore).unwrap_or_default();
     let most_accesses = trace.len() + operations.len();
     Trace::check_len(most_accesses)?;
+    // The deaths and the copies; and where there are operations, the accesses' keys, times and requests.
+    let bytes_an_access = if operations.is_empty() { 12 } else { 32 };
+    check_available(most_accesses as u64 * bytes_an_access + trace.key_count() as u64 * 16)?;
     let mut cache = EndlessCache::new(trace, rules, most_accesses);
     cache.refills = real_misses.map(|real_misses| Refills::new(real_misses, trace.key_count()));
     let mut operations = operations.iter().peekable();
