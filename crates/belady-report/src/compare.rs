@@ -19,7 +19,7 @@ use crate::table::{self, Align};
 pub(crate) fn facts(compared: &Compared) -> Vec<(&'static str, String)> {
     let Compared { comparison, reading, dialect, .. } = compared;
     let trace = &comparison.trace;
-    let mut facts = crate::reading::facts(reading, *dialect);
+    let mut facts = crate::reading::facts_under(reading, comparison.lifetimes, *dialect);
     facts.extend(compared.system.map(|system| ("System", system.name.into())));
     facts.extend(crate::cache::levels(&comparison.levels));
     facts.extend(crate::cache::lifetimes(comparison.lifetimes));

@@ -34,7 +34,7 @@ impl<'a> CurveReport<'a> {
     }
 
     pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
-        let mut facts = reading::facts(self.reading, self.dialect);
+        let mut facts = reading::facts_under(self.reading, self.curves.lifetimes, self.dialect);
         facts.extend(cache::levels(&self.curves.levels));
         facts.extend(cache::lifetimes(self.curves.lifetimes));
         facts.extend(reading::counts(&self.curves.trace, self.curves.warmup, self.curves.sample));

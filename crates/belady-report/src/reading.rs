@@ -2,11 +2,12 @@
 
 use belady::Sampling;
 use belady::compare::TraceCounts;
+use belady::model::{Lifetimes, Writes};
 use belady_job::Dialect;
 use belady_trace::internal::escape::display;
 use belady_trace::{Reading, Recorded};
 
-use crate::numbers::{bytes, count, percent};
+use crate::numbers::{bytes, count, counted, percent};
 use crate::table::clip;
 
 /// The inputs' names, shortened if there are many.
@@ -63,6 +64,26 @@ pub(crate) fn facts(reading: &Reading, dialect: Dialect) -> Vec<(&'static str, S
     facts.extend(first_keys(reading).map(|keys| ("First keys", keys)));
     facts.extend(left_out(reading, dialect).map(|reasons| ("Left out", reasons)));
     facts.extend(reading.doubts.iter().map(|doubt| ("In doubt", display(doubt.as_bytes()))));
+    facts
+}
+
+/// The same for a model with lifetimes. If that heeds writes, they are not left out, though they are no requests.
+pub(crate) fn facts_under(
+    reading: &Reading,
+    lifetimes: Option<Lifetimes>,
+    dialect: Dialect,
+) -> Vec<(&'static str, String)> {
+    if lifetimes.is_none_or(|lifetimes| lifetimes.writes == Writes::Ignore) {
+        return facts(reading, dialect);
+    }
+    let mut rest = reading.clone();
+    let [writes, deletes] = ["write", "delete"].map(|reason| rest.skipped_by_reason.remove(reason).unwrap_or(0));
+    rest.skipped -= writes + deletes;
+    let mut facts = facts(&rest, dialect);
+    facts.push((
+        "Operations",
+        format!("{} and {}", counted(writes, "write", "writes"), counted(deletes, "delete", "deletes")),
+    ));
     facts
 }
 

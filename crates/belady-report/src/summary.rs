@@ -91,10 +91,9 @@ impl Teller<'_> {
             Doubt::ThinSample => {
                 format!("There is no advice: the sample is too thin for a cache of {at}. Raise `sample`.")
             }
-            Doubt::LifetimesLeftOut if self.compared.reading.recorded.is_some() => format!(
-                "There is no advice yet: with {at}, {} misses little but what it must, but nothing expires in this \
-                 simulation. Give the real cache's size, and its lifetimes with `ttl` and `idle`.",
-                self.baseline
+            Doubt::LifetimesLeftOut if self.comparison.lifetimes.is_none() && self.compared.reading.recorded.is_some() => format!(
+                "There is no advice yet: the real cache missed more than this one of {at}, in which nothing expires. \
+                 Give the real cache's size, and its lifetimes with `ttl` and `idle`."
             ),
             Doubt::LifetimesLeftOut => "There is no advice yet: the real cache has writes or lifetimes that this \
                 simulation leaves out. The warning names the setting that adds them."
@@ -152,7 +151,7 @@ impl Teller<'_> {
         if let Some((row, setting)) = best_available(self.compared, self.summary) {
             let saved = share(self.summary.misses - row.misses, self.summary.misses);
             return Some(format!(
-                "In {}, {} is {setting}; it saves {saved}.",
+                "To switch {} to {}, which saves {saved}, set {setting}.",
                 system.name,
                 display(row.label.as_bytes())
             ));
@@ -187,7 +186,7 @@ impl Teller<'_> {
                 share(misses - cold_misses, misses)
             ),
             Advice::LongerLifetime => format!(
-                "Longer lifetimes would help most: {at}, {} of {baseline}'s misses are for keys that had expired.",
+                "Longer lifetimes would help most, if the data may be older: {at}, {} of {baseline}'s misses are for keys that had expired.",
                 share(self.summary.expired_misses, misses)
             ),
             Advice::MostlyDeadKeys => format!(
