@@ -14,7 +14,8 @@ fn sample(format: &str) -> Reader {
 
 #[test]
 fn every_format_has_a_sample_that_is_recognised_and_read_as_worked_out() {
-    for format in formats() {
+    // These two are never recognised: the user describes the lines.
+    for format in formats().iter().filter(|format| !matches!(format.name, "pattern" | "log-format")) {
         assert!(samples().iter().any(|sample| sample.format == format.name), "{} needs a sample", format.name);
     }
     for sample in samples() {

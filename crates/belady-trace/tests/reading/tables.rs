@@ -1,6 +1,6 @@
 //! General carriers: a key a line, delimited tables and JSON.
 
-use crate::common::{Sample, text};
+use crate::common::{Sample, binary, text};
 
 pub fn samples() -> Vec<Sample> {
     vec![
@@ -12,5 +12,14 @@ pub fn samples() -> Vec<Sample> {
             "a=3 123456789012345678901=4 a=3",
             "",
         ),
+        text("logfmt", "at=1 key=a size=3\nINFO size=4, key=\"b \\\"c\" n=1\n", "a=3 b \"c=4", ""),
+        text(
+            "w3c",
+            "#Fields: cs-method cs-uri-stem sc-bytes\nGET /a 3\n#Date: now\nPUT /a 4\n",
+            "/a=3",
+            "comment 1, write 1",
+        ),
+        text("shell-table", " key | size\n-----+-----\n a   |   3\n(1 row)\n", "a=3", "comment 1"),
+        binary("parquet", crate::parquet_files::file(1, parquet::basic::Compression::SNAPPY), "a\"=10 b=20 a\"=10", ""),
     ]
 }

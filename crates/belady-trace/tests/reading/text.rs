@@ -28,8 +28,15 @@ fn every_way_of_saving_a_table_reads_the_same() {
     ];
     saved.extend(replaced.map(|(from, to)| clean.replace(from, to).into_bytes()));
     saved.extend([";", "\t", "|", " ", "   ", " , "].map(|delimiter| clean.replace(',', delimiter).into_bytes()));
-    let above =
-        ["\u{feff}", "# ", "sep=,\n", "My cache trace\n\n", "Trace,,\nExported,2024-01-01,\n", "# key points\n"];
+    let above = [
+        "\u{feff}",
+        "# ",
+        "sep=,\n",
+        "sep=\"\n",
+        "My cache trace\n\n",
+        "Trace,,\nExported,2024-01-01,\n",
+        "# key points\n",
+    ];
     saved.extend(above.map(|above| format!("{above}{clean}").into_bytes()));
     saved.push(clean.trim_end().into());
     saved.push(clean.replace(",20", ",2.0E+01").into());
@@ -51,10 +58,21 @@ fn reference_strings_read_as_the_textbooks_write_them() {
         "Pages: 7, 0, 1, 7.",
         "# from the book\n7,0,1,7\r\n",
         "Page\n7\n0\n1\n7",
+        "7 -> 0 -> 1 -> 7",
+        "7→0→1\n→7",
+        "pages = [7, 0,\n  1, 7];",
+        "[\n  7,\n  0,\n  1,\n  7\n]\n",
+        "7, 0,\n1, 7\n",
     ] {
         assert_eq!(keys(reader(content)), "7 0 1 7", "{content}");
     }
     assert_eq!(keys(reader("7 0\n1 7 2\n").format("keys").delimiter("space")), "7 0 1 7 2");
+    for content in
+        ["7-0-1-2-0-7-1-2-7-0-2-1", "7 0 1 2 0 7 1\n2 7 0 2 1\n", "Reference string\n7 0 1 2 0 7 1 2 7 0 2 1\n"]
+    {
+        assert_eq!(keys(reader(content)), "7 0 1 2 0 7 1 2 7 0 2 1", "{content}");
+    }
+    assert_eq!(reader("7 0, 1\n").format("keys").load().unwrap().reading.first_keys, ["7 0, 1"]);
     assert_eq!(keys(Reader::inline("* key,#a 'b 010")), "* key #a 'b 010");
 }
 
@@ -148,7 +166,8 @@ fn files_without_requests_or_of_other_kinds_say_so() {
         (b"op,key\nset,a\n", "`ops=all`"),
         (b"PK\x03\x04....", "zip"),
         (b"\xff\xfea\0\n", "UTF-16LE"),
-        (b"[{\"key\": 1}, {\"key\": 2}]", "one JSON object a line"),
+        (b"[{}, {}]", "no requests"),
+        (b"# 0 7ffd2028 1\n", "`pattern` reads them"),
     ] {
         assert!(refusal(reader(content)).contains(cause), "{cause}");
     }

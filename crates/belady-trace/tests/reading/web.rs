@@ -34,5 +34,17 @@ pub fn samples() -> Vec<Sample> {
             "http://a/b=54",
             "other operation 1",
         ),
+        text(
+            "wikimedia",
+            ",relative_unix,hashed_host_path_query,response_size\n0,9,-5,100\n1,9,7,200\n",
+            "-5=100 7=200",
+            "",
+        ),
+        text(
+            "ibm-object-store",
+            "10 REST.PUT.OBJECT 4f 900\n20 REST.GET.OBJECT 4f 900 0 99\n30 REST.DELETE.OBJECT 4f\n40 REST.HEAD.OBJECT 4f 5\n",
+            "4f=900 4f#2=5",
+            "delete 1, write 1",
+        ),
     ]
 }
