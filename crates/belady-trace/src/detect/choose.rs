@@ -3,12 +3,16 @@
 use super::head::Head;
 use super::options::Options;
 use crate::error::{ReadError, Result};
+use crate::formats::tables::keys::ESCAPED_KEYS_MARK;
 use crate::formats::tables::{pattern, with_columns};
 use crate::formats::web::log_format;
 use crate::formats::{Fit, FormatInfo, formats};
 
 /// The formats that are delimited tables with names of their own for their columns.
 pub(super) const KNOWN_TABLES: [&str; 4] = ["cachelib", "wikimedia", "thesios", "tectonic"];
+
+/// Any text could be these, and they cost the most to judge, so they wait to see whether another format has its marks.
+const GENERAL: [&str; 2] = ["keys", "csv"];
 
 /// The format that the user named, if any.
 pub(crate) fn named(options: &Options) -> Result<Option<&'static FormatInfo>> {
@@ -86,8 +90,14 @@ pub(super) fn evident(head: &Head) -> Option<&'static FormatInfo> {
 }
 
 fn fits(head: &Head, binary: bool) -> Vec<(&'static FormatInfo, Fit)> {
-    let of_kind = formats().iter().filter(|format| format.binary == binary);
-    of_kind.map(|format| (format, (format.recognise)(head))).filter(|&(_, fit)| fit > Fit::No).collect()
+    let fits_among = |general: bool| -> Vec<_> {
+        let among =
+            formats().iter().filter(|format| format.binary == binary && GENERAL.contains(&format.name) == general);
+        among.map(|format| (format, (format.recognise)(head))).filter(|&(_, fit)| fit > Fit::No).collect()
+    };
+    let specific = fits_among(false);
+    let is_settled = specific.iter().any(|&(_, fit)| fit > Fit::Named) && !head.bytes.starts_with(ESCAPED_KEYS_MARK);
+    if is_settled { specific } else { [fits_among(true), specific].concat() }
 }
 
 fn best(head: &Head, fits: &[(&'static FormatInfo, Fit)]) -> Result<Option<&'static FormatInfo>> {

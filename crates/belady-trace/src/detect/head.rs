@@ -55,6 +55,11 @@ impl<'a> Head<'a> {
         is_plain_header && names.iter().all(|name| words().any(|word| word.eq_ignore_ascii_case(name.as_bytes())))
     }
 
+    /// Whether a word in lower case occurs in any case, as a quick test before a costly one.
+    pub fn mentions(&self, word: &str) -> bool {
+        memchr::memmem::find(&self.bytes.to_ascii_lowercase(), word.as_bytes()).is_some()
+    }
+
     /// Text has no zero bytes to speak of, and few other control characters.
     pub fn looks_binary(&self) -> bool {
         let start = &self.bytes[..self.bytes.len().min(8192)];

@@ -11,7 +11,9 @@ pub(crate) fn size(field: &[u8]) -> Option<u64> {
 /// Whether a field is one of the usual ways to write "no value".
 pub(crate) fn is_absent(field: &[u8]) -> bool {
     const WORDS: [&[u8]; 9] = [b"n/a", b"na", b"#n/a", b"null", b"(null)", b"none", b"nil", b"nan", b"\\N"];
-    matches!(field, b"" | b"-") || WORDS.iter().any(|word| field.eq_ignore_ascii_case(word))
+    matches!(field, b"" | b"-")
+        || matches!(field, [b'n' | b'N' | b'#' | b'(' | b'\\', ..])
+            && WORDS.iter().any(|word| field.eq_ignore_ascii_case(word))
 }
 
 fn unusual_size(field: &[u8]) -> Option<u64> {

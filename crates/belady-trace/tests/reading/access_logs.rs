@@ -82,6 +82,38 @@ fn fields_may_be_added_and_moved() {
 }
 
 #[test]
+fn vendors_orders_of_their_own_are_found_from_the_values() {
+    for format in [
+        "$time_iso8601|$remote_addr|$request_method|$uri|$args|$status|$body_bytes_sent",
+        "\x1b[0m$time_iso8601 $request_method $request_uri \x1b[32m$status\x1b[0m $body_bytes_sent",
+    ] {
+        assert_reads(log(format), BY_PATH, format);
+    }
+    let swapped: String =
+        (0..12).map(|n| format!("\"GET /{} HTTP/1.1\" 200 {} {}000\n", n % 2, 100 + n * 50, n % 2 + 3)).collect();
+    assert_eq!(sized(reader(swapped).limit(2)), "/0=3000 /1=4000");
+    assert_eq!(
+        sized(reader("HIT|200|412|-|https://a/x|WA\nMISS|200|500|-|https://a/y|WA\n")),
+        "https://a/x=412 https://a/y=500"
+    );
+    assert_eq!(keys(reader("t|GET|api/x|200\nt|PUT|api/y|201\nt|GET|api/y|200\n")), "api/x api/y");
+    assert_eq!(keys(reader(r#"{"reqHost":"a","reqMethod":"GET","reqPath":"img/x","queryStr":"v=1"}"#)), "a/img/x?v=1");
+    assert_eq!(
+        keys(reader(
+            "a.com ::1 - - [t] \"GET https://a.com/x HTTP/2.0\" 200 1\na.com ::1 - - [t] \"GET /x HTTP/1.1\" 200 1\n"
+        )),
+        "a.com/x a.com/x"
+    );
+}
+
+#[test]
+fn an_applications_other_lines_are_passed_over() {
+    let loaded =
+        reader("Started GET \"/a\" for ::1\nProcessing by Pages#show\nCompleted 200 OK\n".repeat(3)).load().unwrap();
+    assert_eq!((&*spell(&loaded), loaded.reading.skipped, loaded.reading.warnings.len()), ("/a /a /a", 6, 0));
+}
+
+#[test]
 fn an_s3_log_is_keyed_by_bucket_and_key_whatever_the_signature() {
     let line = |operation, key, n| {
         format!(

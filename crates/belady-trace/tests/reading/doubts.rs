@@ -87,6 +87,12 @@ fn a_scope_or_an_offset_that_is_left_out_of_the_key() {
         let settle = |reader: Reader| cure.split(',').fold(reader, Reader::key_column);
         assert_doubt(table, &[&format!("`key_column={cure}`")], settle, (40, 14));
     }
+    let headers = lines("", |n, key| {
+        format!(r#"{{"method":"GET","uri":"/{key}","headers":[{{"name":"Host","value":"s{}.com"}}]}}"#, n % 2)
+    });
+    assert_doubt(headers, &["lacks the host"], |reader| reader.key_column("uri"), (40, 7));
+    let mixed = lines("request", |n, key| format!("GET {}/{key} HTTP/1.1", ["https://a.com", ""][n % 2])).header(true);
+    assert_doubt(mixed, &["two keys"], |reader| reader.pattern(r"/(?<key>\d) "), (40, 7));
     let hosts = lines("host,method,url", |n, key| format!("web{},GET,/{key}", n % 2));
     assert_doubt(hosts, &["`key_column=host,url`"], |reader| reader.key_column("url"), (40, 7));
 }

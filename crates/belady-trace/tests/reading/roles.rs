@@ -100,7 +100,7 @@ fn a_refused_write_or_delete_changes_nothing() {
         table,
         |reader| reader,
         |loaded, _| {
-            assert_eq!((&*spell(loaded), loaded.reading.skipped_by_reason.values().sum::<u64>()), ("/a /a /a#2", 3));
+            assert_eq!((&*spell(loaded), loaded.reading.skipped_by_reason["refused by the server"]), ("/a /a /a#2", 2));
         },
     );
     assert_everywhere(table, |reader| reader.ops(Ops::All), "/a /a /a /a#2");

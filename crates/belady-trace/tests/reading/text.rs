@@ -166,7 +166,7 @@ fn files_without_requests_or_of_other_kinds_say_so() {
         (b"op,key\nset,a\n", "`ops=all`"),
         (b"PK\x03\x04....", "zip"),
         (b"\xff\xfea\0\n", "UTF-16LE"),
-        (b"[{}, {}]", "no requests"),
+        (b"[{}, {}]", "with fields"),
         (b"# 0 7ffd2028 1\n", "`pattern` reads them"),
     ] {
         assert!(refusal(reader(content)).contains(cause), "{cause}");

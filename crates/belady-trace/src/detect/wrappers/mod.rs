@@ -19,11 +19,15 @@ use crate::input::Stream;
 /// The fields in which Docker, journald and log collectors keep a program's line.
 const ENVELOPE_FIELDS: [&str; 8] = ["log", "message", "MESSAGE", "msg", "textPayload", "line", "_raw", "@message"];
 
+const ESCAPE: u8 = 0x1b;
+
 #[derive(Clone)]
 pub(super) struct Wrapper(Kind);
 
 #[derive(Clone)]
 enum Kind {
+    /// A terminal's codes for colours.
+    Colours,
     Prefix,
     /// Each line is a JSON object, with the record in this field.
     Envelope {
@@ -46,6 +50,7 @@ impl Wrapper {
         }
         Self::json_document(head, named, options)
             .or_else(|| (named.is_none() && varnishlog::fits(head)).then_some(Self(Kind::Varnishlog)))
+            .or_else(|| Self::colours(head, named, options))
             .or_else(|| Self::envelope(head, named, options))
             .or_else(|| Self::prefix(head, named, options))
     }
@@ -53,6 +58,11 @@ impl Wrapper {
     pub fn json_document(head: &Head, named: Option<&FormatInfo>, options: &Options) -> Option<Self> {
         let may_be_json = named.is_none_or(|format| !matches!(format.name, "keys" | "csv" | "pattern"));
         Records::of(head).filter(|_| may_be_json && options.delimiter.is_none()).map(Kind::JsonDocument).map(Self)
+    }
+
+    fn colours(head: &Head, named: Option<&FormatInfo>, options: &Options) -> Option<Self> {
+        let wrapper = Some(Self(Kind::Colours)).filter(|_| head.most_lines(|line| line.contains(&ESCAPE)))?;
+        wrapper.reveals(head, named, options).map(|_| wrapper)
     }
 
     fn envelope(head: &Head, named: Option<&FormatInfo>, options: &Options) -> Option<Self> {
@@ -96,7 +106,7 @@ impl Wrapper {
             rewrite.finish(&mut bytes).ok()?;
         }
         let inner = Head { bytes: &bytes, ..*head };
-        let has_another = matches!(self.0, Kind::Envelope { .. }) && Self::prefix(&inner, named, options).is_some();
+        let has_another = !matches!(self.0, Kind::Prefix) && Self::prefix(&inner, named, options).is_some();
         match (named, &options.log_format) {
             _ if has_another => Some(""),
             (_, Some(given)) => log_format::fits(&inner, given, options).then_some(log_format::INFO.name),
@@ -107,6 +117,13 @@ impl Wrapper {
 
     fn rewrite(&self) -> Box<dyn Rewrite> {
         match self.0.clone() {
+            Kind::Colours => EachLine::boxed(|line, out| {
+                for (index, piece) in line.split(|&byte| byte == ESCAPE).enumerate() {
+                    let code_end = piece.iter().position(u8::is_ascii_alphabetic).filter(|_| index > 0);
+                    out.extend_from_slice(&piece[code_end.map_or(0, |end| end + 1)..]);
+                }
+                out.push(b'\n');
+            }),
             Kind::Prefix => EachLine::boxed(|line, out| {
                 out.extend_from_slice(prefix::from_object(line));
                 out.push(b'\n');
@@ -137,6 +154,7 @@ impl Wrapper {
 
     pub fn describe(&self) -> String {
         match &self.0 {
+            Kind::Colours => "colour codes".into(),
             Kind::Prefix => "a prefix on each line".into(),
             Kind::Envelope { field, .. } => format!("the JSON field {field}"),
             Kind::JsonDocument(Records::TopLevel) => "indented JSON".into(),

@@ -50,18 +50,14 @@ fn is_iso_time(word: &[u8]) -> bool {
     starts_like(word, "9999-99-99T99:99:99") && word[19..].iter().all(|byte| b"0123456789.Z+-:".contains(byte))
 }
 
-/// `web-1  | ` from Docker Compose, perhaps in colour, or `[pod/web-1/app] ` from kubectl.
+/// `web-1  | ` from Docker Compose, or `[pod/web-1/app] ` from kubectl.
 fn after_container(line: &[u8]) -> Option<&[u8]> {
-    fn after_colour(text: &[u8]) -> &[u8] {
-        let end = text.starts_with(b"\x1b[").then(|| memchr::memchr(b'm', text)).flatten();
-        end.map_or(text, |end| &text[end + 1..])
-    }
-    let (name, rest) = first_word(after_colour(line))?;
+    let (name, rest) = first_word(line)?;
     if name.starts_with(b"[pod/") {
         return Some(rest);
     }
-    let rest = after_colour(rest[skip_blanks(rest, 0)..].strip_prefix(b"|").filter(|_| is_identifier(name))?);
-    Some(after_colour(rest.strip_prefix(b" ").unwrap_or(rest)))
+    let rest = rest[skip_blanks(rest, 0)..].strip_prefix(b"|").filter(|_| is_identifier(name))?;
+    Some(rest.strip_prefix(b" ").unwrap_or(rest))
 }
 
 /// `<134>`, as syslog sends it.

@@ -130,11 +130,17 @@ impl<'a> ColumnCandidates<'a> {
     }
 
     pub fn mostly(&self, column: usize, test: impl Fn(&[u8]) -> bool) -> bool {
-        self.share(column, test) >= 0.5
+        self.reaches(column, 5, test)
     }
 
     pub fn nearly_all(&self, column: usize, test: impl Fn(&[u8]) -> bool) -> bool {
-        self.share(column, test) >= 0.9
+        self.reaches(column, 9, test)
+    }
+
+    /// Whether so many tenths of a column's values pass `test`. It stops as soon as too many have failed.
+    fn reaches(&self, column: usize, tenths: usize, test: impl Fn(&[u8]) -> bool) -> bool {
+        let count = self.values(column).count();
+        count > 0 && self.values(column).filter(|value| !test(value)).nth(count * (10 - tenths) / 10).is_none()
     }
 
     /// Whether at least half of the records have a value in a column.

@@ -98,11 +98,6 @@ fn recognise(head: &Head) -> Fit {
     if roles::names_a_key(&sample.candidates(head)) { Fit::Likely } else { Fit::Possible }
 }
 
-/// Whether the first lines have a pair with this name.
-pub(super) fn has_field(head: &Head, name: &str) -> bool {
-    name.parse::<usize>().is_err() && sample(head, Syntax::of(head)).candidates(head).find(name, "").is_ok()
-}
-
 fn sample(head: &Head, syntax: Syntax) -> NamedSample {
     let mut sample = NamedSample::default();
     for line in head.data_lines() {

@@ -19,6 +19,7 @@ pub(crate) mod sniffer;
 pub(crate) mod vocabulary;
 mod w3c;
 
+use self::sniffer::TableSniffer;
 use crate::detect::{Head, Options};
 use crate::formats::{Fit, FormatInfo};
 
@@ -31,10 +32,12 @@ pub(crate) fn with_columns(head: &Head, options: &Options) -> &'static FormatInf
     if let Some(format) = [&json::INFO, &w3c::INFO].into_iter().find(fits) {
         return format;
     }
-    let is_pair = |name: &String| logfmt::has_field(head, name);
+    let names_pairs = || options.columns.all().all(|name| name.parse::<usize>().is_err());
     match options.delimiter {
         None if fits(&&shell::INFO) => &shell::INFO,
-        None if fits(&&logfmt::INFO) && options.columns.all().any(is_pair) => &logfmt::INFO,
+        None if fits(&&logfmt::INFO) && names_pairs() && TableSniffer::of(head, options).header().is_none() => {
+            &logfmt::INFO
+        }
         _ => &csv::INFO,
     }
 }

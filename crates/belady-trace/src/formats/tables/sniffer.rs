@@ -14,6 +14,9 @@ const DELIMITERS: [u8; 6] = [b'\t', b';', b'|', b',', SPACES, UNSPLIT];
 /// The most rows of titles and comments above a header.
 const MAX_PREAMBLE_ROWS: usize = 100;
 
+/// No name in the vocabulary is longer than this, however it is spaced.
+const MAX_KNOWN_NAME_BYTES: usize = 32;
+
 /// How much of a row is looked at, so that one enormous line costs no more than an ordinary head.
 const MAX_ROW_BYTES: usize = 256 << 10;
 
@@ -44,6 +47,11 @@ struct Header {
 impl SampleRow<'_> {
     fn filled(&self) -> usize {
         self.fields.iter().filter(|field| !field.is_empty()).count()
+    }
+
+    /// Whether any field is a number, also one that is followed by a delimiter other than the one being tried.
+    fn has_number(&self) -> bool {
+        self.fields.iter().any(|field| is_numeric(field.strip_suffix(b",").unwrap_or(field)))
     }
 
     fn is_hashed(&self) -> bool {
@@ -118,9 +126,11 @@ impl<'a> TableSniffer<'a> {
     fn header_naming_key(&self, options: &Options) -> Option<Header> {
         let given: Vec<String> = options.columns.all().map(|name| vocabulary::normalise(name)).collect();
         let is_key = |name: &String| {
-            vocabulary::is_in(name, KEY) || !is_numeric(name.as_bytes()) && given.contains(&vocabulary::normalise(name))
+            name.len() <= MAX_KNOWN_NAME_BYTES && vocabulary::is_in(name, KEY)
+                || !given.is_empty() && given.contains(&vocabulary::normalise(name))
         };
-        let candidates = (0..self.rows.len().min(MAX_PREAMBLE_ROWS)).filter_map(|row| {
+        let has_no_numbers = |&row: &usize| !self.rows[row].has_number();
+        let candidates = (0..self.rows.len().min(MAX_PREAMBLE_ROWS)).filter(has_no_numbers).filter_map(|row| {
             let names = self.names_of(row);
             let key = names.iter().position(is_key)?;
             self.can_be_header(row, &names, key).then_some(Header { row, names, names_key: true })
@@ -146,10 +156,7 @@ impl<'a> TableSniffer<'a> {
             (SPACES, width) => all_known && !this.is_hashed() || width == self.width && has_numbers,
             (_, width) => width == self.width || !this.is_hashed() && (self.width > 1 || all_known),
         };
-        width_suits
-            && (!recurs || has_numbers || all_known && names.len() > 1)
-            && !this.fields.iter().any(|field| is_numeric(field))
-            && !above.iter().any(is_above_data)
+        width_suits && (!recurs || has_numbers || all_known && names.len() > 1) && !above.iter().any(is_above_data)
     }
 
     /// A first row of words over numbers, or one that the user says is there.
@@ -164,12 +171,12 @@ impl<'a> TableSniffer<'a> {
         let names = self.names_of(row);
         let over_dates =
             |column| !is_dated(this, column) && at_least_half(below.iter().map(|row| is_dated(row, column)));
-        let over_numbers = (0..self.width).any(|column| is_numeric_column(below, column) || over_dates(column));
+        let over_numbers = || (0..self.width).any(|column| is_numeric_column(below, column) || over_dates(column));
         let known = self.delimiter != SPACES && names.iter().any(|name| vocabulary::is_known(name));
         let looks_like_one = self.width > 1
             && names.len() == self.width
-            && !this.fields.iter().any(|field| is_numeric(field))
-            && (over_numbers
+            && !this.has_number()
+            && (over_numbers()
                 || known && !below.iter().any(|other| other.fields.iter().zip(&this.fields).any(|(a, b)| a == b)));
         (forced && (self.width > 1 || self.delimiter == UNSPLIT || options.delimiter.is_some()) || looks_like_one)
             .then_some(Header { row, names, names_key: false })

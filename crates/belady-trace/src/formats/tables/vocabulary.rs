@@ -25,6 +25,8 @@ pub(crate) const SIZE: Tiers = &[
     "bytessent nbytes numbytes valuebytes valuelen valuelength requestiosizebytes objectbytes blocksize",
     SECTOR_COUNT,
 ];
+/// Sizes that are known by the last part of a nested name, as in the audit logs of object stores.
+pub(crate) const NESTED_SIZE: Tiers = &[SIZE[0], "bytestransferredout tx"];
 pub(crate) const SECTOR_COUNT: &str = "sectors nsectors nrsector nrsectors numsectors sectorcount sizesectors \
                                        lengthsectors sizeinsectors";
 pub(crate) const WEB_SIZE: Tiers = &[
@@ -33,7 +35,7 @@ pub(crate) const WEB_SIZE: Tiers = &[
      edgeresponsebodybytes downstreamcontentsize responsecontentsize",
     "bytes bytessent sentbytes scbytes edgeresponsebytes responsesize responsebytes responselength respbytes respsize \
      bytesout byteswritten responsewritten length",
-    "contentlength sccontentlen responsecontentlength",
+    "contentlength sccontentlen responsecontentlength rspcontentlen",
 ];
 
 pub(crate) const TIME: Tiers = &[
@@ -48,7 +50,7 @@ pub(crate) const OP: Tiers =
     &[SURE_OP, "command cmd verb method rw type requestmethod httpmethod action event eventname"];
 pub(crate) const REPEATS: &str = "count cnt opcount requests hits frequency freq accesses numrequests requestcount";
 /// Columns in which 1 or `true` says that the cache had the object.
-pub(crate) const HIT: Tiers = &["cachehit hit ishit washit cached fromcache iscachehit"];
+pub(crate) const HIT: Tiers = &["cachehit hit ishit washit cached fromcache iscachehit cachestatus"];
 /// Among several columns of words such as HIT and MISS, the one to take.
 pub(crate) const CACHE_STATUS: Tiers = &["xedgeresulttype cachecachestatus upstreamcachestatus cachestatus xcache"];
 
@@ -57,7 +59,7 @@ pub(crate) const TARGET: Tiers = &[
     "uri path requestpath clientrequestpath csuristem uripath urlpath reqpath requri requrl target",
 ];
 pub(crate) const QUERY: Tiers =
-    &["args query querystring csuriquery uriquery urlquery requestquery queryparams qs clientrequestquery"];
+    &["args query querystring csuriquery uriquery urlquery requestquery queryparams qs querystr clientrequestquery"];
 pub(crate) const SITE: Tiers = &[
     "httphost requesthost reqhost clientrequesthost xhostheader cshost csurihost vhost virtualhost authority \
      urldomain headershost hostheader",
@@ -89,14 +91,17 @@ pub(crate) const PART: &str = "offset fileoffset iooffset byteoffset rangestart 
 
 /// A name without letter case, punctuation or a unit of bytes: `Object Size (bytes)` is `objectsize`.
 pub(crate) fn normalise(name: &str) -> String {
-    let name = name.to_lowercase().replace([' ', '_', '-', '\u{a0}'], "");
-    let unit = ["(bytes)", "(byte)", "(b)", "[bytes]", "[b]"].into_iter().find_map(|unit| name.strip_suffix(unit));
-    unit.unwrap_or(&name).replace(['(', ')', '[', ']', '.', '@', '$', '`'], "")
+    let mut name = name.to_lowercase();
+    name.retain(|c| !matches!(c, ' ' | '_' | '-' | '\u{a0}'));
+    let unit = ["(bytes)", "(byte)", "(b)", "[bytes]", "[b]"].into_iter().find(|unit| name.ends_with(unit));
+    name.truncate(name.len() - unit.map_or(0, str::len));
+    name.retain(|c| !matches!(c, '(' | ')' | '[' | ']' | '.' | '@' | '$' | '`'));
+    name
 }
 
 /// Whether a normalised name is in a list.
 pub(crate) fn lists(list: &str, normalised: &str) -> bool {
-    list.split(' ').any(|name| name == normalised)
+    !normalised.is_empty() && list.contains(normalised) && list.split(' ').any(|name| name == normalised)
 }
 
 pub(crate) fn is_in(name: &str, tiers: &[&str]) -> bool {

@@ -26,8 +26,8 @@ fn names_in(line: &[u8]) -> Option<Vec<String>> {
 }
 
 fn first_names(head: &Head) -> Option<Vec<String>> {
-    let mut directives = head.records(None).into_iter().take_while(|line| line.text.starts_with(b"#"));
-    directives.find_map(|line| names_in(line.text))
+    let directives = head.records(None).into_iter().take_while(|line| line.text.starts_with(b"#"));
+    directives.filter_map(|line| names_in(line.text)).last()
 }
 
 /// Between spaces a value may be quoted. Between tabs a quote is an ordinary character.
@@ -63,5 +63,6 @@ fn open(head: &Head, options: &Options) -> Result<ParsePlan> {
         }
         emitter.emit(|column| row.get(column), batch)
     });
-    Ok(roles.describe(&candidates, plan))
+    let directives = head.records(None).into_iter().take_while(|line| line.text.starts_with(b"#"));
+    Ok(roles.describe(&candidates, plan).after(directives.last().map_or(0, |line| line.end)))
 }

@@ -3,11 +3,10 @@
 use crate::events::{Batch, Op, Ops};
 use crate::text::{contains, decimal};
 
-const METHODS: &str = "GET HEAD POST PUT PATCH DELETE PURGE OPTIONS CONNECT TRACE PROPFIND BAN";
-
 /// Whether a word is one of the usual methods.
 pub(crate) fn is_method(word: &[u8]) -> bool {
-    word == b"GET" || METHODS.split(' ').any(|method| method.as_bytes() == word)
+    matches!(word, b"GET" | b"HEAD" | b"POST" | b"PUT" | b"PATCH" | b"DELETE" | b"PURGE")
+        || matches!(word, b"OPTIONS" | b"CONNECT" | b"TRACE" | b"PROPFIND" | b"BAN")
 }
 
 /// What an HTTP method does to a cache; `None` for a word that is no method.

@@ -13,7 +13,8 @@ pub(super) const INFO: FormatInfo = FormatInfo {
     description: "Wikimedia's 2019 CDN traces, upload and text",
     binary: false,
     recognise: |head| {
-        Fit::Certain.when(TableSniffer::of(head, &Options::default()).has_columns(&["relativeunix", "responsesize"]))
+        let has_columns = || TableSniffer::of(head, &Options::default()).has_columns(&["relativeunix", "responsesize"]);
+        Fit::Certain.when(head.mentions("relative") && has_columns())
     },
     open,
 };

@@ -26,7 +26,9 @@ pub(crate) const INFO: FormatInfo = FormatInfo {
 
 fn recognise(head: &Head) -> Fit {
     let start: Vec<u8> = head.bytes.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).take(3).collect();
-    Fit::Structured.when(start.starts_with(b"{\"") || start == b"[{\"" || head.most_lines(starts_object))
+    Fit::Structured.when(
+        start.starts_with(b"{\"") || start.starts_with(b"{}") || start == b"[{\"" || head.most_lines(starts_object),
+    )
 }
 
 pub(crate) fn starts_object(line: &[u8]) -> bool {

@@ -12,7 +12,7 @@ use crate::formats::tables::vocabulary::{
     BUCKET, FILE, MEMORY_ADDRESS, PAGE, PART, POSITION, PROCESS, REPEATS, SCOPE, SURE_KEY, SURE_OP, VOLUME, WEAK_KEY,
     normalise,
 };
-use crate::formats::web::http::split_request;
+use crate::formats::web::http::{is_url, split_request};
 use crate::text::shapes::is_ip_address;
 use crate::text::{address, contains, decimal, hex, is_numeric};
 
@@ -37,6 +37,7 @@ pub(super) fn about(candidates: &ColumnCandidates, roles: &Roles, options: &Opti
     if given.key.is_empty() && !candidates.believed {
         let wrong_key = evidence.rival_key().or_else(|| evidence.tuple_key()).or_else(|| evidence.rival_target());
         doubts.extend(wrong_key.or_else(|| evidence.scope_left_out()).or_else(|| evidence.part_left_out()));
+        doubts.extend(evidence.site_left_out());
         doubts.extend(evidence.bytes_as_keys());
         doubts.extend(evidence.repeats_left_out().filter(|_| given.count.is_none()));
     }
@@ -78,7 +79,8 @@ impl Evidence<'_> {
             holds_lists(candidates, column) && candidates.is_filled(column) && !web::is_target_column(candidates, main)
                 || repeats && (distinct == rows || may_be_key && (is_client || its_distinct >= 3 * distinct))
         };
-        let rival = self.unused(is_rival)?;
+        let rival = self.unused(|column| is_rival(column) && !candidates.mostly(column, is_numeric));
+        let rival = rival.or_else(|| self.unused(is_rival))?;
         let finding = format!(
             "the key is taken from {} for its name alone, and may be {}",
             self.the_key(),
@@ -153,6 +155,27 @@ impl Evidence<'_> {
             candidates.describe(scope)
         );
         Some(self.choose_key(finding, [scope].into_iter().chain(self.key.clone()).collect()))
+    }
+
+    /// The site is in the log, but not where it can be joined to every path.
+    fn site_left_out(&self) -> Option<String> {
+        let Self { candidates, main, .. } = *self;
+        let has_host = matches!(&self.roles.key_form, KeyForm::Web(web) if web.host.is_some());
+        if has_host || !self.roles.is_web_log {
+            return None;
+        }
+        let urls = candidates.share(main, |value| is_url(split_request(value).map_or(value, |(_, target)| target)));
+        let finding = match self.unused(|column| urls < 0.9 && web::hides_several_hosts(candidates, column)) {
+            Some(headers) => format!("the key lacks the host, of which {} holds several", candidates.describe(headers)),
+            None if (0.1..0.9).contains(&urls) => {
+                "some targets are URLs and some are paths, so one object may have two keys".into()
+            }
+            None => return None,
+        };
+        Some(format!(
+            "{finding}; `pattern` can pick out the key, and `key_column={}` confirms it",
+            candidates.spell(self.key.clone())
+        ))
     }
 
     /// Requests for different parts of an object count as requests for all of it.

@@ -8,7 +8,7 @@ use crate::formats::tables::operations::{operation, scsi_operation};
 use crate::formats::tables::picked::Picked;
 use crate::formats::web::http::{is_refused, is_url, method_op, split_request};
 use crate::text::escape::{from_cell, quote};
-use crate::text::{c_number, find_either, hex, is_absent, size, skip_blanks};
+use crate::text::{c_number, find_either, hex, is_absent, size, skip_blanks, split_once};
 
 /// Roles, and the scratch space that spares an allocation for each record.
 #[derive(Clone)]
@@ -184,15 +184,27 @@ impl Roles {
 
 impl WebKey {
     #[inline(always)]
-    fn key<'a: 'k, 'k>(&self, target: &'a [u8], get: &impl Fn(usize) -> &'a [u8], key: &'k mut Vec<u8>) -> &'k [u8] {
+    fn key<'a: 'k, 'k>(
+        &self,
+        mut target: &'a [u8],
+        get: &impl Fn(usize) -> &'a [u8],
+        key: &'k mut Vec<u8>,
+    ) -> &'k [u8] {
         let present = |column: Option<usize>| column.map(get).filter(|value| !matches!(*value, b"" | b"-"));
-        let host = present(self.host).filter(|_| target.starts_with(b"/") || !is_url(target));
+        let mut host = present(self.host);
+        // HTTP/2 requests are often logged as URLs, beside others that are logged as paths.
+        if host.is_some() && !target.starts_with(b"/") && is_url(target) {
+            (host, target) = (None, split_once(target, b"://").map_or(target, |(_, rest)| rest));
+        }
         let query = present(self.query).filter(|_| !target.contains(&b'?'));
         if host.is_none() && query.is_none() {
             return target;
         }
         key.clear();
         key.extend_from_slice(host.unwrap_or_default());
+        if host.is_some() && !target.starts_with(b"/") {
+            key.push(b'/');
+        }
         key.extend_from_slice(target);
         if let Some(query) = query {
             key.push(b'?');

@@ -121,6 +121,8 @@ impl Roles {
         }
         let escaped = candidates.names.iter().position(|name| name == ESCAPED_COLUMN);
         let list = self.key.iter().copied().find(|&column| key::holds_lists(candidates, column));
+        // A pattern marks out the key itself.
+        let list = list.filter(|_| !candidates.believed);
         match (&self.key[..], escaped, list) {
             _ if !matches!(self.key_form, KeyForm::AsWritten) => self.key_form.clone(),
             ([_], ..) if options.c_numbers => KeyForm::CNumber,

@@ -10,7 +10,7 @@ use crate::formats::tables::candidates::ColumnCandidates;
 use crate::formats::tables::vocabulary::{CACHE_STATUS, HIT, TIME, TTL, is_about_elsewhere, lists, split_time_unit};
 use crate::formats::web::http::cache_outcome;
 use crate::text::is_numeric;
-use crate::text::shapes::{is_clock, is_date, is_date_time, is_epoch};
+use crate::text::shapes::{has_clock, is_clock, is_date, is_date_time, is_epoch};
 
 #[derive(Clone, Default)]
 pub(super) struct Notes {
@@ -42,13 +42,17 @@ impl Notes {
         let time = find(&given.time, "time_column")?.or_else(|| guess_time(candidates, &free));
         let needs_date = time.is_some_and(|time| candidates.mostly(time, is_clock));
         let date = free.iter().copied().find(|&column| needs_date && candidates.mostly(column, is_date));
+        let time = time.map(measured).map(|time| {
+            let is_dates = candidates.mostly(time.column, has_clock);
+            Measured { unit: time.unit.or(is_dates.then_some(TimeUnit::Seconds)), ..time }
+        });
         let is_duration = |column| candidates.values(column).next().is_none() || candidates.mostly(column, is_numeric);
         let ttl = find(&given.ttl, "ttl_column")?
             .or_else(|| by_name(candidates, &free, TTL).find(|&column| is_duration(column)));
         let batch = given.batch.iter().map(|name| candidates.find(name, "batch_column")).collect::<Result<_>>()?;
         let hit = find(&given.hit, "hit_column")?.or_else(|| guess_hit(candidates, &free));
         let absent_is_miss = hit.is_some_and(|hit| candidates.share(hit, |value| value == b"true") == 1.0);
-        Ok(Self { time: time.map(measured), date, ttl: ttl.map(measured), batch, hit, absent_is_miss })
+        Ok(Self { time, date, ttl: ttl.map(measured), batch, hit, absent_is_miss })
     }
 
     pub fn columns(&self) -> impl Iterator<Item = usize> {
@@ -153,13 +157,16 @@ fn guess_time(candidates: &ColumnCandidates, free: &[usize]) -> Option<usize> {
     let holds = |test: fn(&[u8]) -> bool| {
         move |column: &&usize| candidates.is_filled(**column) && candidates.mostly(**column, test)
     };
-    let is_nameless = |column: &&usize| candidates.names[**column].is_empty();
+    let may_be_epoch = |column: &&usize| {
+        let name = candidates.names[**column].to_lowercase();
+        name.is_empty() || name.contains("time") || name.ends_with("_at")
+    };
     let has_date = free.iter().any(|column| holds(is_date)(&column));
     let is_count = |column: &&usize| candidates.varies(**column) && never_falls(candidates, **column);
     let found = named.iter().find(holds(|value| is_date_time(value) || is_epoch(value)));
     let found = found.or_else(|| named.iter().chain(free).find(|column| has_date && holds(is_clock)(column)));
     let found = found.or_else(|| named.iter().find(is_count)).or_else(|| free.iter().find(holds(is_date_time)));
-    let found = found.or_else(|| free.iter().filter(is_nameless).find(holds(is_epoch))).or(named.first());
+    let found = found.or_else(|| free.iter().filter(may_be_epoch).find(holds(is_epoch))).or(named.first());
     found.or_else(|| free.iter().find(holds(is_clock))).copied()
 }
 

@@ -5,7 +5,9 @@ use crate::detect::Options;
 use crate::error::Result;
 use crate::events::Sizes;
 use crate::formats::tables::candidates::ColumnCandidates;
-use crate::formats::tables::vocabulary::{SECTOR_COUNT, SIZE, WEB_SIZE, ends_in, is_about_elsewhere, normalise};
+use crate::formats::tables::vocabulary::{
+    NESTED_SIZE, SECTOR_COUNT, SIZE, WEB_SIZE, ends_in, is_about_elsewhere, normalise,
+};
 use crate::formats::web::http::is_usual_status;
 use crate::text::{decimal, size};
 
@@ -49,7 +51,7 @@ pub(super) fn assign(candidates: &ColumnCandidates, roles: &Roles, options: &Opt
             candidates.named(SIZE, |column| is_free(column) && !(roles.is_web_log && is_inbound(candidates, column)));
     }
     if found.is_empty() && !roles.is_web_log {
-        found = candidates.named_at_any_depth(&SIZE[..1], is_free);
+        found = candidates.named_at_any_depth(NESTED_SIZE, is_free);
     }
     let is_needed = options.events.sizes_needed() == Sizes::Required || options.events.block_size.is_some();
     match found[..] {
@@ -67,7 +69,7 @@ pub(super) fn has_size_name(candidates: &ColumnCandidates, column: usize) -> boo
 /// Whether a column measures what the client sent, or the headers.
 fn is_inbound(candidates: &ColumnCandidates, column: usize) -> bool {
     let name = normalise(&candidates.names[column]);
-    name.contains("req") && !name.contains("resp") || name.contains("header")
+    name.contains("req") && !name.contains("resp") || name.contains("header") && !name.ends_with("contentlength")
 }
 
 fn response_size(candidates: &ColumnCandidates, roles: &Roles) -> Option<usize> {
@@ -93,7 +95,14 @@ fn response_size(candidates: &ColumnCandidates, roles: &Roles) -> Option<usize> 
         let second = Some(next + 1).filter(|_| repeats_status(next, status)).filter(is_unnamed_count);
         Some(second.filter(|&second| steady.clone().any(|column| column == second)).unwrap_or(next))
     });
-    after_status.or_else(|| steady.next().filter(|_| steady.next().is_none()))
+    let only_steady = steady.next().filter(|_| steady.next().is_none());
+    // Where that number is plainly no size and one other is, the server has an order of its own.
+    let is_outdone = |taken: usize| {
+        let is_no_size = !candidates.varies(taken)
+            || unsteadiness(candidates, &roles.key_columns(), taken).is_some_and(|share| share > 0.5);
+        is_no_size && only_steady.is_some_and(|other| total(candidates, other) > 2.0 * total(candidates, taken))
+    };
+    after_status.filter(|&taken| !is_outdone(taken)).or(only_steady)
 }
 
 /// The share of a key's repeats at which the number in `column` is far from what it was; `None` if too few repeat.

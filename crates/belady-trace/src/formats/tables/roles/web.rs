@@ -40,14 +40,20 @@ impl Exchange {
         let named_status = candidates.named_at_any_depth(STATUS, holds_statuses).first().copied();
         // Without a name to go by, the status follows the request, or else is the first that could be one.
         let mut by_place = candidates.all().cycle().skip(target.unwrap_or(0)).take(candidates.samples.len());
+        // Without a method, a URL and a status in a row of nameless values are evidence enough.
+        let is_nameless_url = target.is_some_and(|target| candidates.names[target].is_empty() && has_urls(candidates));
         let status = named_status.or_else(|| {
             let is_open =
                 |column: usize| candidates.is_filled(column) && !super::size::has_size_name(candidates, column);
-            by_place.find(|&column| is_open(column) && holds_statuses(column)).filter(|_| has_lines || method.is_some())
+            by_place
+                .find(|&column| is_open(column) && holds_statuses(column))
+                .filter(|_| has_lines || method.is_some() || is_nameless_url)
         });
         let is_named_target = target.is_some_and(|target| name_rank(candidates, target) < TARGET.len());
-        let has_http_marks =
-            has_lines || method.is_some() || is_named_target && (named_status.is_some() || candidates.believed);
+        let has_http_marks = has_lines
+            || method.is_some()
+            || is_nameless_url && status.is_some()
+            || is_named_target && (named_status.is_some() || candidates.believed);
         Self { target, method, status: status.filter(|_| target.is_some() || named_status.is_some()), has_http_marks }
     }
 
@@ -56,12 +62,22 @@ impl Exchange {
     }
 }
 
+fn has_urls(candidates: &ColumnCandidates) -> bool {
+    candidates.all().any(|column| candidates.is_filled(column) && candidates.nearly_all(column, is_url))
+}
+
 pub(super) fn holds_request_lines(candidates: &ColumnCandidates, column: usize) -> bool {
     candidates.mostly(column, is_request_line) || candidates.believed && candidates.names[column] == "request"
 }
 
 pub(super) fn is_target_column(candidates: &ColumnCandidates, column: usize) -> bool {
-    candidates.mostly(column, is_target) || holds_request_lines(candidates, column)
+    // Some vendors drop a path's first slash. Its name, or its place after the method, must then vouch for it.
+    let is_relative = |value: &[u8]| value.contains(&b'/') && !value.contains(&b' ') && !value.starts_with(b"HTTP/");
+    let follows_method =
+        || candidates.names[column].is_empty() && column > 0 && candidates.mostly(column - 1, is_method);
+    candidates.mostly(column, is_target)
+        || holds_request_lines(candidates, column)
+        || candidates.mostly(column, is_relative) && (name_rank(candidates, column) < TARGET.len() || follows_method())
 }
 
 fn name_rank(candidates: &ColumnCandidates, column: usize) -> usize {
@@ -95,7 +111,10 @@ pub(super) fn key_form(candidates: &ColumnCandidates, target: usize) -> KeyForm 
     let may_be_query = |column: usize| is_own(column) && !candidates.mostly(column, |value| value.starts_with(b"{"));
     // A request line has its query. Another target has too, if it is ever seen with one.
     let lacks_query = !is_request_line && !candidates.values(target).any(|value| value.contains(&b'?'));
-    let query = candidates.named_at_any_depth(QUERY, may_be_query).first().copied().filter(|_| lacks_query);
+    let is_query = |value: &[u8]| value.contains(&b'=') && !value.contains(&b' ');
+    let next = Some(target + 1).filter(|&next| candidates.names.get(next).is_some_and(String::is_empty));
+    let query = candidates.named_at_any_depth(QUERY, may_be_query).first().copied();
+    let query = query.or(next.filter(|&next| candidates.mostly(next, is_query))).filter(|_| lacks_query);
     let has_host = !is_request_line && candidates.share(target, is_url) == 1.0;
     let host = hosts(candidates, target).first().copied().filter(|_| !has_host);
     match (is_request_line, host, query) {
@@ -136,6 +155,17 @@ pub(super) fn dotted_columns<'a>(candidates: &'a ColumnCandidates, target: usize
             && in_target * 2 < candidates.rows()
             && !is_someone_else
     })
+}
+
+/// Whether a column holds all of a request's headers, and the host among them is not always the same.
+pub(super) fn hides_several_hosts(candidates: &ColumnCandidates, column: usize) -> bool {
+    let host_in = |headers: &[u8]| {
+        let mut words = headers.split(|byte| !byte.is_ascii_alphanumeric() && !b".-".contains(byte));
+        words.find(|word| word.eq_ignore_ascii_case(b"host"))?;
+        words.take(8).find(|word| is_dotted_name(word)).map(<[u8]>::to_vec)
+    };
+    let mut hosts = candidates.values(column).filter_map(host_in);
+    hosts.next().is_some_and(|first| hosts.any(|host| host != first))
 }
 
 /// Whether a column is called a host and holds no addresses, so that it may be the site.

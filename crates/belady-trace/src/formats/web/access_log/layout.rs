@@ -110,8 +110,11 @@ impl<'a> Layout<'a> {
         for place in &places {
             let found = sample.iter().map(|it| place.find(it.whole, it.line, &it.request, &it.before, &it.after));
             let labels = found.clone().map(|part| label_and_value(part).0);
-            let is_usual =
-                |label: &&[u8]| *place != Place::Request && at_least_half(labels.clone().map(|it| it == *label));
+            let is_usual = |label: &&[u8]| {
+                // A query such as `p=1` looks like a labelled part, but comes and goes.
+                let is_always_there = found.clone().all(|part| part != b"-" && !part.contains(&b'&'));
+                *place != Place::Request && is_always_there && at_least_half(labels.clone().map(|it| it == *label))
+            };
             let label = commonest(labels.clone()).filter(is_usual).unwrap_or_default();
             samples.push(
                 found.map(|part| if label.is_empty() { unquoted(part) } else { label_and_value(part).1 }).collect(),
@@ -123,6 +126,11 @@ impl<'a> Layout<'a> {
         let mut layout = Self { places, is_labelled, has_prefix, candidates, doubts: Vec::new() };
         layout.name_parts(anchor);
         Some(layout)
+    }
+
+    /// How many of the first lines have a request.
+    pub fn requests(&self) -> usize {
+        self.candidates.rows()
     }
 
     fn column(&self, place: Place) -> Option<usize> {

@@ -10,10 +10,10 @@ use std::ops::Range;
 
 use self::layout::{Layout, Place};
 use self::parts::{Anchor, label_and_value, parts, unquoted};
-use super::http::{is_request_line, is_target, may_be_status};
+use super::http::{is_method, is_request_line, is_target, may_be_status};
 use crate::detect::{Head, Options, split_prefix};
 use crate::error::{ReadError, Result};
-use crate::events::{Batch, Parsed};
+use crate::events::{Batch, Parsed, Reason};
 use crate::formats::plan::ParsePlan;
 use crate::formats::tables::json::starts_object;
 use crate::formats::tables::roles::{Emitter, Roles};
@@ -39,6 +39,8 @@ pub(crate) struct AccessLog {
     wanted: Vec<(usize, Place, bool)>,
     /// Whether lines have a prefix, which hides nothing that is wanted.
     has_prefix: bool,
+    /// Whether the log is an application's, with other lines between the requests.
+    has_other_lines: bool,
     reads_before: bool,
     parts_after: usize,
     before: Vec<Range<usize>>,
@@ -112,6 +114,7 @@ impl AccessLog {
             emitter: roles.emitter(&options),
             roles,
             has_prefix: layout.has_prefix,
+            has_other_lines: layout.requests() * 2 <= lines.len(),
             reads_before: wanted.iter().any(|(_, place, _)| matches!(place, Place::FromStart(_) | Place::Before(_))),
             parts_after: wanted.iter().map(after).max().unwrap_or(0),
             wanted,
@@ -134,7 +137,13 @@ impl AccessLog {
     fn parse(&mut self, whole: &[u8], batch: &mut Batch) -> Parsed {
         let start = if self.has_prefix { whole.len() - split_prefix(whole).rest.len() } else { 0 };
         let line = &whole[start..];
-        let anchor = self.anchor.find(line).ok_or("the line has no HTTP request")?;
+        let Some(anchor) = self.anchor.find(line) else {
+            if !self.has_other_lines || line.split(|byte| !byte.is_ascii_alphabetic()).any(is_method) {
+                return Err("the line has no HTTP request where the others do".into());
+            }
+            batch.skip(Reason::Comment);
+            return Ok(());
+        };
         if self.reads_before {
             self.before.clear();
             self.before.extend(parts(&line[..anchor.start], 0));

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::formats::web::http::{is_method, is_request_line, may_be_status};
-use crate::text::shapes::is_identifier;
+use crate::text::shapes::{is_dotted_name, is_identifier};
 use crate::text::{find_either, skip_blanks, string_end};
 
 /// What the other parts of a line are counted from.
@@ -99,8 +99,10 @@ fn continues_list(line: &[u8], start: usize, blank: usize) -> bool {
 pub(super) fn unquoted(part: &[u8]) -> &[u8] {
     match part {
         [b'"', inside @ .., b'"'] | [b'[', inside @ .., b']'] | [b'(', inside @ .., b')'] => inside,
-        // HAProxy lists the headers that it captured, as a rule the host first.
-        [b'{', inside @ .., b'}'] => inside.split(|&byte| byte == b'|').next().unwrap_or_default(),
+        // HAProxy lists the headers that it captured, of which only the host matters.
+        [b'{', inside @ .., b'}'] => {
+            inside.split(|&byte| byte == b'|').find(|header| is_dotted_name(header)).unwrap_or_default()
+        }
         _ => part,
     }
 }
