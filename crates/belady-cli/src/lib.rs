@@ -14,7 +14,7 @@ use std::num::NonZeroU16;
 use clap::Parser;
 
 use crate::commands::Command;
-pub use crate::destination::{check_output, write_output};
+pub use crate::destination::{check_output, is_failure_to_start_thread, remove_drafts, write_output};
 use crate::terminal::Console;
 
 /// How good could your cache possibly be? The exact optimum of a trace, and real policies beside it.

@@ -1,11 +1,12 @@
-//! Removes unfinished files when a signal ends the command.
+//! Removes unfinished files when a signal, or a lack of memory, ends the command.
 
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
+static FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
 /// The list stays locked while a file is being made, so that no signal comes between making and listing it.
 pub fn files_to_remove() -> MutexGuard<'static, Vec<PathBuf>> {
-    static FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
     FILES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -13,6 +14,21 @@ pub fn files_to_remove() -> MutexGuard<'static, Vec<PathBuf>> {
 pub fn watch() {
     static STARTED: Once = Once::new();
     STARTED.call_once(|| drop(start_watching()));
+}
+
+/// Removes the unfinished files of a process that is about to exit for lack of memory.
+pub fn remove_drafts() {
+    // The failure may have come while this very thread held the list, so it must not be waited for.
+    if let Ok(files) = FILES.try_lock() {
+        for file in files.iter() {
+            let _ = std::fs::remove_file(file);
+        }
+    }
+}
+
+/// Whether a panic's message says that the system refused a thread. The standard library and rayon panic for that.
+pub fn is_failure_to_start_thread(message: &str) -> bool {
+    ["failed to spawn thread", "ThreadPoolBuildError", "alternative stack"].iter().any(|sign| message.contains(sign))
 }
 
 fn remove_files_and_exit(signal: i32) -> ! {

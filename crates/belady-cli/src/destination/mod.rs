@@ -12,6 +12,7 @@ use anyhow::{Context, Result, bail};
 use belady_trace::internal::Compressor;
 
 use self::draft::Draft;
+pub use self::interrupts::{is_failure_to_start_thread, remove_drafts};
 use self::place::Place;
 
 /// Opened before the work starts, so that a bad path is reported at once.

@@ -108,3 +108,24 @@ fn a_fatal_signal_leaves_the_old_file_and_no_draft() {
     assert_eq!(child.wait().unwrap().code(), Some(128 + 15));
     assert_eq!((desk.read("result"), file_count(&desk)), ("old".into(), 1));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_at_any_step_is_an_error_that_leaves_no_file() {
+    let desk = Desk::new();
+    desk.ok("generate loop --keys 400k -n 400k -o trace");
+    let mut failures = 0;
+    for megabytes in [32, 36, 40, 48, 56] {
+        let limit = format!("ulimit -v {}", megabytes << 10);
+        let output = run(&desk, &format!("{limit}; \"$BELADY\" schedule trace -s 300k --threads 4 -o out"));
+        let message = String::from_utf8_lossy(&output.stderr);
+        if output.status.success() {
+            std::fs::remove_file(desk.path("out")).unwrap();
+        } else {
+            assert!(output.status.code() == Some(2) && message.contains("memory"), "{megabytes} MB: {message}");
+            failures += 1;
+        }
+        assert_eq!(file_count(&desk), 1, "{megabytes} MB");
+    }
+    assert!(failures > 0);
+}
