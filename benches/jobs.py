@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from peer import CLASSES
-
 Arguments = Sequence[str | Path]
 
 
@@ -36,6 +34,8 @@ class Setup:
     converted: Path
     size: int
     scratch: Path
+    # Those that the group `each` runs.
+    policies: Sequence[str]
 
     def compare_counts(self, output: str) -> dict[str, int]:
         return {row["policy"]: row["misses"] for row in json.loads(output)["results"] if row["size"] == self.size}
@@ -66,7 +66,7 @@ def five_policies(setup: Setup) -> Iterator[Job]:
 
 
 def each_policy(setup: Setup) -> Iterator[Job]:
-    for policy in list(CLASSES)[1:]:
+    for policy in setup.policies:
         command = setup.compare(setup.converted, policy)
         yield Job(f"`compare -p {policy}`", command, [policy], setup.compare_counts)
 
@@ -83,6 +83,19 @@ def byte_bounds(setup: Setup) -> Iterator[Job]:
     for share in ("1%", "10%"):
         command: Arguments = [setup.belady, "compare", setup.converted, "-p", "opt", "--by", "bytes", "-s", share]
         yield Job(f"The bracket at {share} of the distinct bytes", command)
+
+
+def lifetimes(setup: Setup) -> Iterator[Job]:
+    """The trace must have times. The first row is what the second is to be set against."""
+    lru = setup.compare(setup.converted, "lru")
+    yield Job("`compare -p lru`, nothing expires", lru, ["lru"], setup.compare_counts)
+    yield Job("`compare -p lru --idle 60s`", [*lru, "--idle", "60s"], ["lru"])
+    yield Job("The bracket for `--ttl 60s`", [*setup.compare(setup.converted, "opt"), "--ttl", "60s"])
+
+
+def learned(setup: Setup) -> Iterator[Job]:
+    """The peer has no such policy."""
+    yield Job("`compare -p learned`", setup.compare(setup.converted, "learned"), ["s3fifo"])
 
 
 def page(setup: Setup) -> Iterator[Job]:
@@ -107,4 +120,7 @@ GROUPS: dict[str, Callable[[Setup], Iterator[Job]]] = {
     "page": page,
     "python": python_package,
     "each": each_policy,
+    "lifetimes": lifetimes,
+    "learned": learned,
 }
+DEFAULT_GROUPS = [name for name in GROUPS if name not in ("each", "lifetimes", "learned")]

@@ -24,10 +24,17 @@ CLASSES: dict[str, str] = {
     "lfuda": "LFUDA",
     "clock-pro": "ClockPro",
     "random": "Random",
+    "clock2q-plus": "Clock2QPlus",
+    "mq": "MQ",
+    "lhd": "LHD",
+    "hyperbolic": "Hyperbolic",
+    "lecar": "LeCaR",
 }
 
-# Here the peer follows other rules or draws other numbers; see docs/policies.md.
-COUNTS_DIFFER: frozenset[str] = frozenset({"lirs", "wtinylfu", "lfuda", "clock-pro", "random"})
+# Here the peer follows other rules or draws other numbers; see docs/policies.md and docs/research-policies.md.
+COUNTS_DIFFER: frozenset[str] = frozenset(
+    {"lirs", "wtinylfu", "lfuda", "clock-pro", "random", "lhd", "hyperbolic", "lecar"}
+)
 
 
 @dataclass(frozen=True)

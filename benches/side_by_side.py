@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import median
 
 import baseline
-from jobs import GROUPS, Job, Setup
+from jobs import DEFAULT_GROUPS, GROUPS, Job, Setup
 from peer import CLASSES, COUNTS_DIFFER, Peer, PeerRun
 from process import ProcessRun, measure
 
@@ -86,13 +86,13 @@ def run_group(jobs: list[Job], earlier_jobs: list[Job], peer: Peer, rounds: int)
         yield cells_beside_peer(timing, theirs) + beside_baseline
 
 
-def prepare(belady: Path, trace: Path | None, size: int, scratch: Path) -> Setup:
+def prepare(belady: Path, trace: Path | None, size: int, policies: list[str], scratch: Path) -> Setup:
     if trace is None:
         trace = scratch / "zipf.txt"
         subprocess.check_call([belady, "generate", "zipf", "--keys", "1M", "--requests", "10M", "-o", trace])
     converted = scratch / "trace.oracleGeneral"
     subprocess.check_call([belady, "convert", trace, "--to", "oracle-general", "-o", converted])
-    return Setup(belady, baseline.ROOT, trace, converted, size, scratch)
+    return Setup(belady, baseline.ROOT, trace, converted, size, scratch, policies)
 
 
 def prepare_baseline(name: str, setup: Setup) -> Setup:
@@ -111,11 +111,12 @@ def main() -> None:
     parser.add_argument("--belady", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--size", type=int, default=100_000, help="the cache size in objects")
     parser.add_argument("--rounds", type=int, default=5, help="runs of each side; medians are reported")
-    parser.add_argument("--only", nargs="+", choices=GROUPS, default=[name for name in GROUPS if name != "each"])
+    parser.add_argument("--only", nargs="+", choices=GROUPS, default=DEFAULT_GROUPS)
+    parser.add_argument("--policies", nargs="+", choices=CLASSES, default=list(CLASSES)[1:], help="for --only each")
     parser.add_argument("--baseline", metavar="COMMIT", help="also time this commit, or the checkout in this folder")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        setup = prepare(arguments.belady, arguments.trace, arguments.size, Path(scratch))
+        setup = prepare(arguments.belady, arguments.trace, arguments.size, arguments.policies, Path(scratch))
         earlier = prepare_baseline(arguments.baseline, setup) if arguments.baseline else None
         peer = Peer(setup.converted, setup.size)
         print(f"{peer.requests:,} requests, size {setup.size:,}, the peer's hashpower {peer.hashpower}\n")
