@@ -6,7 +6,8 @@
 """
 
 from . import _native
-from ._compare import Comparison, compare, opt_misses
+from ._compare import compare, opt_misses
+from ._comparison import Comparison
 from ._curve import NEVER, Curves, curve, distances, next_use
 from ._errors import (
     AmbiguousTraceError,

@@ -82,11 +82,13 @@ def _missing_values(what: str) -> ArgumentError:
 
 
 def _is_missing(value: Any) -> bool:
+    if type(value) in _NEVER_MISSING:
+        return False
     if isinstance(value, tuple):
         return not _NEVER_MISSING.issuperset(map(type, value)) and any(map(_is_missing, value))
     if isinstance(value, float | complex | Decimal | np.inexact | np.datetime64 | np.timedelta64):
         return bool(value != value)
-    return type(value).__name__ in ("NAType", "NaTType") or not getattr(value, "is_valid", True)
+    return type(value).__name__ in ("NAType", "NaTType") or (hasattr(value, "as_py") and value.as_py() is None)
 
 
 def _library(column: Any) -> str:
@@ -181,7 +183,7 @@ def _integers(column: Any, what: str) -> Integers | None:
 
 def _to_list(column: Any) -> list[Any] | None:
     """A column's values as Python objects; None for what is only an iterable."""
-    times = fine_times(column)
+    times = _fine_times(column)
     if times is not None:
         return list(times)
     for method in ("to_pylist", "to_list", "tolist"):
@@ -190,7 +192,21 @@ def _to_list(column: Any) -> list[Any] | None:
     return None
 
 
-def fine_times(column: Any) -> NDArray[np.datetime64 | np.timedelta64] | None:
+def times_as_array(column: Any) -> NDArray[np.datetime64 | np.timedelta64] | None:
+    """A column of moments or durations as NumPy's, in UTC; None for anything else."""
+    column = _as_column(column, "times")
+    if not _library(column) or _is_table(column):
+        return None
+    if not _type_name(column).lower().startswith(("date", "timestamp", "timedelta", "duration")):
+        return None
+    if _has_nulls(column):
+        raise _missing_values("times")
+    # Times with a zone come out of pandas as objects, unless NumPy's type is asked for.
+    has_zone = _library(column) == "pandas" and hasattr(column.dtype, "tz")
+    return np.asarray(column, f"M8[{column.dtype.unit}]" if has_zone else None)
+
+
+def _fine_times(column: Any) -> NDArray[np.datetime64 | np.timedelta64] | None:
     """A column of times as NumPy's, if Python's own, which end at microseconds, could not hold them."""
     name = _type_name(column).lower()
     match _library(column):

@@ -1,7 +1,6 @@
 """Misses at every size, and what each request contributes."""
 
 import json
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Final, Literal
 
 import numpy as np
@@ -9,11 +8,11 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arguments import import_extra, thread_count
-from ._errors import within_memory
+from ._errors import ArgumentError, within_memory
 from ._options import CurveOptions
-from ._settings import spell
-from ._table import Row, Table, draw_miss_ratios
-from ._trace import Keys, as_trace, for_native, source_of
+from ._sources import as_trace, source_of
+from ._table import Row, Table, draw_ratios
+from ._trace import Keys
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +33,7 @@ class Curves(Table):
         self.trace: Row = head["trace"]
         """The trace's counts, and how it was read."""
         self.target: Row | None = head["target"]
-        """The smallest sizes that reach `target_miss_ratio`, if that was given."""
+        """The smallest sizes that reach `target_miss_ratio` or `target_hit_rate`, if that was given."""
         self._head = head
         self._text = text
 
@@ -70,26 +69,31 @@ class Curves(Table):
         return ["These are estimates from a sample of the keys."] if self._head["sample"] else []
 
     def _draw(self, axes: "Axes") -> None:
+        if self._head.get("prefix"):
+            suffix, total, ratio = "_hit_tokens", self.trace["prompt_tokens"], "hit_rate"
+        else:
+            suffix, total, ratio = "_misses", self.trace["counted_requests"], "miss_ratio"
         lines = {
-            name.removesuffix("_misses"): (self.columns["size"], misses / self.trace["counted_requests"])
-            for name, misses in self.columns.items()
-            if name.endswith("_misses")
+            name.removesuffix(suffix): (self.columns["size"], counts / total)
+            for name, counts in self.columns.items()
+            if name.endswith(suffix)
         }
-        draw_miss_ratios(axes, lines, self._head["unit"])
+        draw_ratios(axes, lines, self._head["unit"], ratio)
 
 
 @within_memory
 def curve(
     keys: Keys,
     *,
-    object_sizes: Iterable[int] | None = None,
     threads: int | None = None,
     **options: "Unpack[CurveOptions]",
 ) -> Curves:
     """OPT and LRU at every size, in one pass. The options are the flags of `belady curve`. A path is streamed."""
-    settings = spell("curve", options)
-    source = source_of(keys, settings, object_sizes=object_sizes)
-    head, text, columns = _native.curve(for_native(source), settings, thread_count(threads))
+    if "initial" in options:
+        raise ArgumentError("a curve is for caches that start empty, so it takes no initial keys; use warmup")
+    source = source_of("curve", keys, options)
+    job = _native.curve_of_prompts if source.needs.prompts else _native.curve
+    head, text, columns = job(source.native, source.settings, thread_count(threads))
     return Curves(json.loads(head), text, dict(columns))
 
 

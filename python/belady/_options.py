@@ -1,22 +1,30 @@
 """The jobs' keyword arguments, for type checkers. Nothing reads these at run time; a test keeps them complete.
 
-Each is the command line's flag of that name, and `belady compare --help` describes it.
+All but the columns are the command line's flags of the same names, which `belady compare --help` describes.
 """
 
-from collections.abc import Sequence
-from typing import Literal, TypeAlias, TypedDict
+from collections.abc import Hashable, Iterable, Sequence
+from datetime import timedelta
+from typing import Any, Literal, TypeAlias, TypedDict
 
-from ._arguments import Size, Sizes
+from ._arguments import Path, Size, Sizes
 from ._policy import PolicyChoice
 
 _Column: TypeAlias = int | str
+_Duration: TypeAlias = str | float | timedelta
 
 
 class _Reading(TypedDict, total=False):
     format: str
+    pattern: str
+    log_format: str
     key_column: _Column | Sequence[_Column]
     size_column: _Column
     time_column: _Column
+    time_unit: Literal["s", "ms", "us", "ns", "filetime"]
+    ttl_column: _Column
+    hit_column: _Column
+    batch_column: _Column | Sequence[_Column]
     op_column: _Column
     count_column: _Column
     delimiter: str
@@ -37,42 +45,74 @@ class ReadOptions(_Reading, total=False):
     sample: float | str
 
 
+class Columns(TypedDict, total=False):
+    """What goes with keys in memory: a value for each key in the sequence."""
+
+    object_sizes: Iterable[int] | None
+    times: Iterable[Any] | None
+    operations: Iterable[str] | None
+    lifetimes: Iterable[_Duration | None] | None
+    batches: Iterable[Hashable] | None
+
+
 class _Model(TypedDict, total=False):
     bypass: bool
+    system: Literal["redis", "memcached", "nginx", "caffeine", "vllm"]
+    writes: Literal["ignore", "store", "invalidate"]
+    ttl: _Duration | None
+    idle: _Duration | None
+    rate: float | str
 
 
-class CacheOptions(_Reading, _Model, total=False):
-    """The options of `schedule` and `verify`."""
+class _Initial(TypedDict, total=False):
+    initial: Iterable[Hashable]
 
 
-class CountOptions(ReadOptions, _Model, total=False):
-    """The options of `opt_misses`."""
+class _Counting(ReadOptions, _Model, total=False):
+    by: Literal["objects", "bytes"] | None
+    behind: str | Sequence[str]
+    overhead: Size
+    warmup: Size | timedelta
+    prefix: bool
+    block_tokens: int
+    token_ids: bool
+    model: Path
+    kv_precision: str
+    bytes_per_token: Size
+    target_hit_rate: float
+    warmup_prompts: Size
 
-    by: Literal["objects", "bytes"]
+
+class _Comparing(_Counting, total=False):
     ways: int | None
-    warmup: Size
     seed: int
     repeats: int
     tolerance: float
 
 
-class SweepOptions(CountOptions, total=False):
-    """The options of `sweep`."""
-
-    baseline: PolicyChoice | None
+class CacheOptions(_Reading, _Model, _Initial, Columns, total=False):
+    """The options of `schedule` and `verify`."""
 
 
-class CompareOptions(CountOptions, total=False):
+class OptOptions(_Comparing, _Initial, Columns, total=False):
+    """The options of `opt_misses`."""
+
+
+class CompareOptions(OptOptions, total=False):
     """The options of `compare`."""
 
     sizes: Sizes
 
 
-class CurveOptions(ReadOptions, _Model, total=False):
+class SweepOptions(_Comparing, total=False):
+    """The options of `sweep`."""
+
+    baseline: PolicyChoice | None
+
+
+class CurveOptions(_Counting, Columns, total=False):
     """The options of `curve`."""
 
-    policies: str | Sequence[str]
+    policies: str | Iterable[str]
     sizes: Sizes
-    by: Literal["objects", "bytes"] | None
     target_miss_ratio: float | None
-    warmup: Size

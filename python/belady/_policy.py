@@ -20,6 +20,9 @@ class Policy(ABC):
     declines: ClassVar[bool] = False
     """Whether `evict` may return the missed key itself. The policy is then rated against OPT with bypass."""
 
+    admission: ClassVar[str | None] = None
+    """A filter that stands in front of the policy, written as after `admit=`: for example "second"."""
+
     def __init__(self, size: int) -> None:
         self.size = size
 
@@ -33,6 +36,10 @@ class Policy(ABC):
     @abstractmethod
     def insert(self, key: Any) -> None:
         """The missed key is now resident."""
+
+    def forget(self, key: Any) -> None:
+        """A resident expired or was deleted. Only a class that defines this can run where that happens."""
+        raise NotImplementedError
 
 
 PolicyChoice: TypeAlias = str | type[Policy]
@@ -53,6 +60,18 @@ def check_names(policies: Iterable[PolicyChoice]) -> None:
             raise ArgumentError(f"another policy is named {name!r}; give the class its own name attribute")
 
 
+def _admission(policy: type[Policy]) -> str | None:
+    admission = getattr(policy, "admission", None)
+    return admission if isinstance(admission, str) else None
+
+
+def stand_in(policy: PolicyChoice) -> str:
+    """The policy as text; for a class, a built-in one that needs the same of a trace."""
+    if isinstance(policy, str):
+        return policy
+    return "lru" if _admission(policy) is None else f"lru:admit={_admission(policy)}"
+
+
 def bind(policy: PolicyChoice, trace: "Trace") -> str | dict[str, Any]:
     """A built-in policy's text, or a class with all that it needs to run on this trace."""
     if isinstance(policy, str):
@@ -60,6 +79,8 @@ def bind(policy: PolicyChoice, trace: "Trace") -> str | dict[str, Any]:
     return {
         "name": name_of(policy),
         "declines": bool(getattr(policy, "declines", False)),
+        "forgets": getattr(policy, "forget", Policy.forget) is not Policy.forget,
+        "admission": _admission(policy),
         "make": policy,
         "trace": trace._native,
         "keys": trace.keys,

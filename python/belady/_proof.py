@@ -14,10 +14,10 @@ from . import _native
 from ._arguments import Path, Size, is_path, whole
 from ._errors import ArgumentError, within_memory
 from ._options import CacheOptions
-from ._policy import PolicyChoice, bind
-from ._settings import spell
+from ._policy import PolicyChoice, bind, stand_in
+from ._sources import source_of
 from ._table import Row, Table
-from ._trace import Keys, Trace, for_native, source_of
+from ._trace import Keys, Trace
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,12 +89,11 @@ def schedule(
     size: Size,
     *,
     policy: PolicyChoice = "opt",
-    initial: Iterable[Hashable] = (),
     seed: int = 0,
     **options: "Unpack[CacheOptions]",
 ) -> Schedule:
     """A policy's loads and evictions in a cache of `size` objects."""
-    trace, cache = _one_cache(keys, size, initial, options)
+    trace, cache = _one_cache(keys, size, options, stand_in(policy))
     return Schedule(trace, cache, cache.schedule(bind(policy, trace), whole("seed", seed)))
 
 
@@ -105,7 +104,6 @@ def verify(
     *,
     schedule: Iterable[Move] | Path | None = None,
     certificate: Mapping[str, Any] | Path | None = None,
-    initial: Iterable[Hashable] = (),
     **options: "Unpack[CacheOptions]",
 ) -> Verdict:
     """Judges a schedule, checks a certificate, or both. A fault makes the verdict invalid; it raises nothing.
@@ -114,7 +112,7 @@ def verify(
     """
     if schedule is None and certificate is None:
         raise ArgumentError("there is nothing to verify; give a schedule, a certificate or both")
-    trace, cache = _one_cache(keys, size, initial, options)
+    trace, cache = _one_cache(keys, size, options, None)
     numbers = dict(trace._numbers) if schedule is not None else {}
     moves: list[tuple[int, int | None, int | None]] | str | None = None
     if isinstance(schedule, str | bytes | os.PathLike):
@@ -136,13 +134,10 @@ def verify(
     return Verdict(**fields, json=found, _text=text)
 
 
-def _one_cache(
-    keys: Keys, size: Size, initial: Iterable[Hashable], options: Mapping[str, Any]
-) -> tuple[Trace, _native.Cache]:
-    settings = spell("one_cache", {**options, "size": size})
-    source = source_of(keys, settings, initial)
-    cache = _native.Cache(for_native(source), settings)
-    return source if isinstance(source, Trace) else Trace(cache.trace()), cache
+def _one_cache(keys: Keys, size: Size, options: Mapping[str, Any], policy: str | None) -> tuple[Trace, _native.Cache]:
+    source = source_of("one_cache", keys, {**options, "size": size}, policy)
+    cache = _native.Cache(source.native, source.settings, policy)
+    return source.trace_of(cache.trace()), cache
 
 
 def _dense(move: Move, numbers: dict[Hashable, int], as_text: bool) -> tuple[int, int | None, int | None]:

@@ -43,7 +43,9 @@ def spell(job: Job, options: Mapping[str, Any]) -> Spelled:
     """The options as the command line would have them. None leaves one at its default."""
     known = settings_of(job)
     if unknown := options.keys() - known.keys():
-        raise ArgumentError(f"there is no option {min(unknown)!r} for this function")
+        name = min(unknown)
+        cure = "; compare has it" if name in settings_of("compare") else ""
+        raise ArgumentError(f"there is no option {name!r} for this function{cure}")
     return {name: _spell_value(known[name], value) for name, value in options.items() if value is not None}
 
 
@@ -54,6 +56,8 @@ def _spell_value(setting: Setting, value: Any) -> bool | list[str]:
         return bool(value)
     if setting.name == "sizes":
         return size_texts(value)
+    if setting.is_comma_separated and isinstance(value, str) and setting.name != "key_column":
+        return value.split(",")  # A key column's name may hold a comma.
     return [str(item) for item in listed(plain(value))]
 
 

@@ -3,22 +3,22 @@
 import contextlib
 import os
 import pathlib
-import stat
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor, Future
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from . import _native, _workers
 from ._arguments import Path, Sizes, listed, paths_of, size_texts
-from ._compare import compare, spell_comparison
+from ._compare import check_classes, compare, with_policy_names
 from ._errors import ArgumentError, SweepWarning, warn
 from ._failures import PackedError
 from ._options import SweepOptions
 from ._policy import Policies
-from ._settings import names_flags, naming_flags, plain
+from ._settings import names_flags, naming_flags, plain, spell
 from ._store import Saved, Store
 from ._sweep_table import Sweep
 from ._table import Row
+from ._trace import stamp_of
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -35,7 +35,7 @@ class _Report(NamedTuple):
 
 def _task(path: str, settings: Mapping[str, Any], saved_stamp: list[int] | None, name_flags: bool) -> _Report:
     """Runs on a worker, which may be the only machine to see the file."""
-    stamp = _stamp(path)
+    stamp = stamp_of(path)
     if stamp and stamp == saved_stamp:
         return _Report(stamp)
     try:
@@ -45,18 +45,6 @@ def _task(path: str, settings: Mapping[str, Any], saved_stamp: list[int] | None,
         raise
     except BaseException as error:  # Even a policy's `sys.exit` concerns only its own trace.
         return _Report(stamp, error=PackedError.of(error))
-
-
-def _stamp(path: str) -> list[int]:
-    """The length and modification time of a file, or of each file in a folder. A pipe has none."""
-    try:
-        status = os.stat(path)
-        if stat.S_ISDIR(status.st_mode):
-            inside = [_stamp(os.path.join(path, name)) for name in sorted(os.listdir(path))]
-            return [status.st_mtime_ns, *(number for stamp in inside for number in stamp)] if all(inside) else []
-    except OSError:  # The reader says why.
-        return []
-    return [status.st_size, status.st_mtime_ns] if stat.S_ISREG(status.st_mode) else []
 
 
 def sweep(
@@ -124,7 +112,8 @@ def _checked_settings(policies: Policies, sizes: Sizes, options: Mapping[str, An
         raise ArgumentError("there is no option 'initial' for a sweep, as keys belong to one trace")
     if settings.get("model") is not None:
         settings["model"] = os.path.abspath(settings["model"])
-    _native.check_compare(spell_comparison(chosen, settings.get("baseline"), settings))
+    named = with_policy_names(settings, chosen, settings.get("baseline"))
+    check_classes(chosen, settings.get("baseline"), _native.check("compare", spell("compare", named), None))
     return settings | {"policies": chosen}
 
 

@@ -24,6 +24,7 @@ _CSV_FIELDS = (
     *("trace", "policy", "size", "unit", "misses", "miss_ratio", "ratio_to_opt", "gap_closed"),
     *("missed_bytes", "byte_miss_ratio", "label"),
 )
+_CSV_FIELDS_IF_ANY = ("hit_tokens", "hit_rate", "uncached_tokens_median", "uncached_tokens_p99")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -88,7 +89,8 @@ def _render(found: Sweep, form: str) -> str:
         return json.dumps({"version": VERSION, **fields}, indent=2) + "\n"
     if form == "table":
         return f"{found!r}\n"
-    text, names = io.StringIO(), _CSV_FIELDS
+    text = io.StringIO()
+    names = [*_CSV_FIELDS, *(name for name in _CSV_FIELDS_IF_ANY if any(name in row for row in found))]
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(names)
     for row in found:

@@ -15,7 +15,8 @@ class Sweep(Table):
 
     def __init__(self, comparisons: dict[str, Row], errors: dict[str, BaseException], reused: list[str]) -> None:
         rows = [{"trace": path, **row} for path, found in comparisons.items() for row in found["results"]]
-        super().__init__(rows, ("trace", "size", "label", "misses", "miss_ratio", "ratio_to_opt"))
+        counts = ("hit_tokens", "hit_rate") if any("hit_rate" in row for row in rows) else ("misses", "miss_ratio")
+        super().__init__(rows, ("trace", "size", "label", *counts, "ratio_to_opt"))
         self.comparisons = comparisons
         """For each trace, all that `belady compare --output json` writes."""
         self.errors = errors

@@ -17,6 +17,8 @@ Row: TypeAlias = dict[str, Any]
 _SHOWN_ROWS = 60
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
+_DASHES = ("-", "--", ":", "-.")
+_MARKERS = ("o", "s", "^")
 
 
 class Table:
@@ -96,11 +98,17 @@ def literal(text: object) -> str:
     return _native.display(str(text)).replace("$", r"\$")
 
 
-def draw_miss_ratios(axes: "Axes", lines: Mapping[str, tuple[Any, Any]], unit: str, marker: str = "") -> None:
-    styles = itertools.cycle(itertools.product(("-", "--", ":", "-."), _COLOURS))
+def draw_ratios(
+    axes: "Axes", lines: Mapping[str, tuple[Any, Any]], unit: str, ratio: str, marked: bool = False
+) -> None:
+    styles = itertools.cycle(itertools.product(itertools.product(_MARKERS, _DASHES), _COLOURS))
     for label, (sizes, ratios) in lines.items():
-        is_optimum = label in ("opt", "optimum ≥", "optimum ≤")
-        dashes, colour = ("--" if label == "optimum ≤" else "-", "black") if is_optimum else next(styles)
+        is_optimum = label == "opt" or label.startswith(("optimum ", "optimum,"))
+        if is_optimum:
+            shape, dashes, colour = "o", "--" if "≤" in label or "high" in label else "-", "black"
+        else:
+            (shape, dashes), colour = next(styles)
+        marker = shape if marked else ""
         axes.plot(sizes, ratios, label=literal(label), color=colour, linestyle=dashes, marker=marker, markersize=4)
-    axes.set(xscale="log", xlabel=f"Cache size ({unit})", ylabel="Miss ratio", ylim=(0, None))
+    axes.set(xscale="log", xlabel=f"Cache size ({unit})", ylabel=ratio.replace("_", " ").capitalize(), ylim=(0, None))
     axes.legend(frameon=False)

@@ -4,6 +4,7 @@ import datetime
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._errors import ArgumentError
 
@@ -21,6 +22,8 @@ def is_duration(value: Any) -> bool:
 
 def nanoseconds(value: Any) -> int:
     """The length of a duration, or the time since 1970. A moment without a zone is taken as UTC."""
+    if value != value:
+        raise ArgumentError("there are missing values (NaT) among the times; drop or fill them")
     if isinstance(value, np.datetime64 | np.timedelta64):
         return _numpy_nanoseconds(value)
     if isinstance(value, datetime.timedelta):
@@ -36,12 +39,19 @@ def nanoseconds(value: Any) -> int:
 
 def _numpy_nanoseconds(value: np.datetime64 | np.timedelta64) -> int:
     unit, _ = np.datetime_data(value.dtype)
-    if np.isnat(value) or unit == "generic" or (unit in ("Y", "M") and is_duration(value)):
+    if unit == "generic" or (unit in ("Y", "M") and is_duration(value)):
         raise ArgumentError(f"{value!r} is no definite time")
     if unit in ("ns", "ps", "fs", "as"):
         return int(value.astype(f"{value.dtype.char}8[ns]").astype(np.int64))
     # Microseconds reach much further from 1970 than nanoseconds do.
     return int(value.astype(f"{value.dtype.char}8[us]").astype(np.int64)) * 1000
+
+
+def array_of_nanoseconds(times: NDArray[np.datetime64 | np.timedelta64]) -> NDArray[np.int64]:
+    """As `nanoseconds`, for a whole array."""
+    if len(times) and max(abs(nanoseconds(times.min())), abs(nanoseconds(times.max()))) >= 1 << 63:
+        raise ArgumentError("times must lie within 292 years of 1970")
+    return times.astype(f"{times.dtype.char}8[ns]").view(np.int64)
 
 
 def duration_text(value: Any) -> str:

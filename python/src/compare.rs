@@ -1,37 +1,26 @@
 //! The `compare` job.
 
 use belady::internal::StreamingOpt;
+use belady::{Size, Unit};
 use belady_job::compare::{self, Extras};
+use belady_job::settings::CompareSettings;
 use belady_trace::internal::stream_integers;
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::TEXT_WIDTH;
 use crate::errors::{Result, invalid};
 use crate::policy::{Choice, Failure};
 use crate::running::run;
 use crate::settings::{Given, parse};
-use crate::trace::{GivenSource, Trace, contiguous};
+use crate::trace::{GivenSource, contiguous};
+use crate::{TEXT_WIDTH, with_hint};
 
-/// What some settings need of a trace.
-#[pyclass(frozen, get_all, module = "belady._native")]
-pub struct Needs {
-    sizes: bool,
-    block_numbers: bool,
-}
-
-/// Refuses bad settings before any trace is read.
+/// Whether a comparison's sizes count bytes.
 #[pyfunction]
-pub fn check_compare(settings: Given) -> Result<Needs> {
-    let required = compare::check(&parse(settings)?)?;
-    Ok(Needs { sizes: required.sizes, block_numbers: required.columns.block_numbers })
-}
-
-/// Reads what the comparison would, so that Python policies can be given the keys.
-#[pyfunction]
-pub fn load_for_compare(py: Python<'_>, source: GivenSource, settings: Given, threads: Option<usize>) -> Result<Trace> {
-    let (source, settings) = (source.into(), parse(settings)?);
-    run(py, threads, |context| Ok(Trace(compare::load(&source, &settings, context)?)))
+pub fn is_in_bytes(settings: Given) -> Result<bool> {
+    let settings: CompareSettings = parse(settings)?;
+    let is_bytes = |size: &String| size.parse::<Size>().is_ok_and(|size| size.unit() == Some(Unit::Bytes));
+    Ok(settings.by == Some(Unit::Bytes) || settings.sizes.iter().any(is_bytes))
 }
 
 /// The JSON and the text of a comparison. `policies` and `baseline` replace the settings of those names.
@@ -58,7 +47,8 @@ pub fn run_compare(
         }
         Ok(compare::run(&source, &settings, &extras, context)?)
     })?;
-    Ok((belady_report::compare::json(&compared).to_string(), belady_report::compare::table(&compared, TEXT_WIDTH)))
+    let text = with_hint(belady_report::compare::table(&compared, TEXT_WIDTH), &compared.reading, compared.dialect);
+    Ok((belady_report::compare::json(&compared).to_string(), text))
 }
 
 /// OPT's misses, counted while the keys are still being numbered; `None` if the size depends on their count.

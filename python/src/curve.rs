@@ -11,12 +11,12 @@ use crate::errors::{Result, invalid};
 use crate::running::run;
 use crate::settings::{Given, parse};
 use crate::trace::{GivenSource, Trace, collected};
-use crate::{Column, TEXT_WIDTH};
+use crate::{Column, TEXT_WIDTH, with_hint};
 
 /// What per-request results hold where there is no next use or no distance.
 const NONE: i64 = i64::MAX;
 
-type NamedColumns<'py> = Vec<(&'static str, Column<'py>)>;
+pub type NamedColumns<'py> = Vec<(&'static str, Column<'py>)>;
 
 /// The JSON without its rows, the text, and the rows as columns.
 #[pyfunction]
@@ -38,7 +38,8 @@ pub fn curve<'py>(
                 column.push(value.min(NONE as u64) as i64);
             }
         }
-        Ok((report.json_head().to_string(), report.table(TEXT_WIDTH), columns))
+        let text = with_hint(report.table(TEXT_WIDTH), &profiled.reading, context.dialect);
+        Ok((report.json_head().to_string(), text, columns))
     })?;
     Ok((head, text, columns.into_iter().map(|(name, column)| (name, column.into_pyarray(py))).collect()))
 }

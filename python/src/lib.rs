@@ -3,8 +3,11 @@
 mod compare;
 mod curve;
 mod errors;
+mod needs;
 mod one_cache;
 mod policy;
+mod prefix;
+mod records;
 mod running;
 mod settings;
 mod trace;
@@ -21,6 +24,14 @@ use pyo3::prelude::*;
 const TEXT_WIDTH: usize = 100;
 
 type Column<'py> = Bound<'py, numpy::PyArray1<i64>>;
+
+/// A result's text, with a pointer to `prefix` if prompts were read as unrelated keys.
+fn with_hint(text: String, reading: &belady_trace::Reading, dialect: belady_job::Dialect) -> String {
+    match belady_job::prefix::hint(reading, dialect) {
+        Some(hint) => format!("{text}\n{hint}\n"),
+        None => text,
+    }
+}
 
 /// Runs the `belady` command and returns its exit code.
 #[pyfunction]
@@ -69,13 +80,19 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
-    use super::compare::{check_compare, load_for_compare, opt_misses_of_integers, run_compare};
+    use super::compare::{is_in_bytes, opt_misses_of_integers, run_compare};
     #[pymodule_export]
     use super::curve::{curve, distances, next_use};
+    #[pymodule_export]
+    use super::needs::{Needs, check, load};
     #[pymodule_export]
     use super::one_cache::Cache;
     #[pymodule_export]
     use super::policy::reserved_names;
+    #[pymodule_export]
+    use super::prefix::{compare_prompts, curve_of_prompts};
+    #[pymodule_export]
+    use super::records::Records;
     #[pymodule_export]
     use super::running::{interrupt_when, name_flags};
     #[pymodule_export]

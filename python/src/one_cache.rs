@@ -36,16 +36,21 @@ pub enum GivenSchedule {
 impl Cache {
     /// The job, tied to the context that can cancel it.
     fn job(&self, context: &Context) -> Result<OneCache> {
-        Ok(OneCache::load(&Source::Held(Box::new(self.held.clone())), &self.settings, context)?)
+        // The warnings were given when the trace was first loaded.
+        let quiet = Context::new(context.dialect, &context.progress);
+        let mut job = OneCache::load(&Source::Held(Box::new(self.held.clone())), &self.settings, &[], &quiet)?;
+        job.held.reading.clone_from(&self.held.reading);
+        Ok(job)
     }
 }
 
 #[pymethods]
 impl Cache {
     #[new]
-    fn new(py: Python<'_>, source: GivenSource, settings: Given) -> Result<Self> {
-        let (source, settings) = (source.into(), parse(settings)?);
-        let held = run(py, None, |context| Ok(OneCache::load(&source, &settings, context)?.held))?;
+    fn new(py: Python<'_>, source: GivenSource, settings: Given, policy: Option<&str>) -> Result<Self> {
+        let (source, settings): (Source, OneCacheSettings) = (source.into(), parse(settings)?);
+        let policy = policy.map(|text| settings.policy(text)).transpose()?;
+        let held = run(py, None, |context| Ok(OneCache::load(&source, &settings, policy.as_slice(), context)?.held))?;
         Ok(Self { held, settings })
     }
 
@@ -58,7 +63,7 @@ impl Cache {
         let columns = Failure::run(py, policy.is_python(), Some(1), |failure, context| {
             let policy = match policy {
                 Choice::BuiltIn(text) => self.settings.policy(&text)?,
-                Choice::Class(class) => class.spec(failure, &context.progress),
+                Choice::Class(class) => class.spec(failure, &context.progress)?,
             };
             let mut columns = [const { Vec::new() }; 3];
             for row in self.job(context)?.schedule(&policy, seed)? {

@@ -1,7 +1,9 @@
 //! A policy written in Python, behind the library's trait.
 
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
+use belady::internal::original_keys;
 use belady::policy::{Cache, Policy, PolicySpec};
 use belady::{Key, Progress};
 use belady_job::Context;
@@ -29,6 +31,8 @@ pub enum Choice {
 pub struct Class {
     name: String,
     declines: bool,
+    forgets: bool,
+    admission: Option<String>,
     make: Py<PyAny>,
     trace: Py<Trace>,
     /// The user's key for each dense one.
@@ -45,20 +49,26 @@ impl Choice {
     pub fn specs(self, failure: &Failure, progress: &Progress) -> Result<Vec<PolicySpec>> {
         match self {
             Self::BuiltIn(list) => Ok(PolicySpec::parse_list(&list)?),
-            Self::Class(class) => Ok(vec![class.spec(failure, progress)]),
+            Self::Class(class) => Ok(vec![class.spec(failure, progress)?]),
         }
     }
 }
 
 impl Class {
-    pub fn spec(self, failure: &Failure, progress: &Progress) -> PolicySpec {
-        let (name, declines) = (self.name.clone(), self.declines);
+    pub fn spec(self, failure: &Failure, progress: &Progress) -> Result<PolicySpec> {
         let caller = Arc::new(Caller { class: self, failure: failure.clone(), progress: progress.clone() });
-        let spec = PolicySpec::custom(&name, move |context| {
-            let instance = caller.guard("__init__", None, |py| caller.class.make.call1(py, (context.capacity(),)));
-            Adapter { caller: caller.clone(), instance }
-        });
-        if declines { spec.declining() } else { spec }
+        let (class, shared) = (&caller.class, caller.clone());
+        let mut spec = PolicySpec::custom(&class.name, move |context| Adapter::new(&shared, context));
+        if class.declines {
+            spec = spec.declining();
+        }
+        if class.forgets {
+            spec = spec.forgetting();
+        }
+        if let Some(filter) = &class.admission {
+            spec = spec.with_admission(filter)?;
+        }
+        Ok(spec)
     }
 }
 
@@ -132,11 +142,27 @@ struct Adapter {
     caller: Arc<Caller>,
     /// `None` if making it failed, which has ended the job.
     instance: Option<Py<PyAny>>,
+    /// Where the cache has its own numbers for keys, as each set has: the trace's number for each.
+    originals: Option<Arc<Vec<Key>>>,
+    /// The way back from those.
+    own_numbers: HashMap<Key, Key>,
 }
 
 impl Adapter {
+    fn new(caller: &Arc<Caller>, context: &belady::policy::Context) -> Self {
+        let instance = caller.guard("__init__", None, |py| caller.class.make.call1(py, (context.capacity(),)));
+        let originals = original_keys(context);
+        let own_numbers = originals.iter().flat_map(|originals| originals.iter().copied().zip(0..)).collect();
+        Self { caller: caller.clone(), instance, originals, own_numbers }
+    }
+
+    fn own_number(&self, original: Key) -> Option<Key> {
+        if self.originals.is_some() { self.own_numbers.get(&original).copied() } else { Some(original) }
+    }
+
     fn call<'py>(&self, method: &Bound<'py, PyString>, key: Key) -> PyResult<Bound<'py, PyAny>> {
         let py = method.py();
+        let key = self.originals.as_ref().map_or(key, |originals| originals[key as usize]);
         let instance = self.instance.as_ref().map_or_else(|| py.None(), |instance| instance.clone_ref(py));
         instance.bind(py).call_method1(method, (self.caller.class.keys.bind(py).get_item(key as usize)?,))
     }
@@ -153,7 +179,8 @@ impl Adapter {
         let victim = self.call(intern!(py, "evict"), incoming)?;
         // A victim that cannot be hashed is no key of the trace either.
         let number = class.numbers.bind(py).get_item(&victim).ok().flatten();
-        let cure = match number.map(|number| number.extract()).transpose()? {
+        let original = number.map(|number| number.extract()).transpose()?;
+        let cure = match original.and_then(|original| self.own_number(original)) {
             Some(key) if cache.contains(key) || (key == incoming && class.declines) => return Ok(key),
             Some(key) if key == incoming => "; set declines = True to leave the missed key out",
             _ => "",
@@ -169,6 +196,10 @@ impl Policy for Adapter {
 
     fn insert(&mut self, key: Key, cache: &mut Cache) {
         self.tell("insert", cache, |py| self.call(intern!(py, "insert"), key).map(drop));
+    }
+
+    fn forget(&mut self, key: Key, cache: &mut Cache) {
+        self.tell("forget", cache, |py| self.call(intern!(py, "forget"), key).map(drop));
     }
 
     fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {

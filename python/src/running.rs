@@ -1,6 +1,7 @@
 //! Runs a job without the GIL, while the calling thread watches for Ctrl-C.
 
 use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
@@ -50,11 +51,21 @@ pub fn run<T: Send>(
     work: impl FnOnce(&Context) -> Result<T> + Send,
 ) -> Result<T> {
     let context = Context::new(dialect(), &Progress::default());
-    let outcome = run_watched(py, threads, &context, work);
+    let outcome =
+        catch_unwind(AssertUnwindSafe(|| run_watched(py, threads, &context, work))).unwrap_or_else(|panic| match panic
+            .downcast_ref::<String>(
+        ) {
+            Some(message) if belady_cli::is_failure_to_start_thread(message) => Err(no_threads().into()),
+            _ => resume_unwind(panic),
+        });
     for warning in context.take_warnings() {
         py.import("belady._errors")?.call_method1("warn", (warning,))?;
     }
     outcome
+}
+
+fn no_threads() -> PyErr {
+    LimitError::new_err("there is not enough memory, or no permission, to start another thread")
 }
 
 fn run_watched<T: Send>(
@@ -65,7 +76,7 @@ fn run_watched<T: Send>(
 ) -> Result<T> {
     // Each call has its own threads, because a shared pool would not survive `fork`.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0).min(MOST_THREADS)).build();
-    let pool = pool.map_err(|error| LimitError::new_err(format!("no more threads can be started: {error}")))?;
+    let pool = pool.map_err(|_| no_threads())?;
     py.detach(|| {
         let (sender, outcome) = channel();
         pool.in_place_scope(|scope| {

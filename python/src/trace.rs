@@ -12,17 +12,19 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 
 use crate::errors::{Result, invalid};
+use crate::records::Records;
 use crate::running::run;
 use crate::settings::{Given, parse};
 
 #[pyclass(frozen, module = "belady._native")]
 pub struct Trace(pub Held);
 
-/// Where a job's trace comes from. Files come with the initial keys.
+/// Where a job's trace comes from. What is still to be read comes with the initial keys.
 #[derive(FromPyObject)]
 pub enum GivenSource {
     Held(Py<Trace>),
     Files(Vec<PathBuf>, Vec<String>),
+    Records(Py<Records>, Vec<String>),
 }
 
 impl From<GivenSource> for Source {
@@ -30,6 +32,9 @@ impl From<GivenSource> for Source {
         match given {
             GivenSource::Held(trace) => Self::Held(Box::new(trace.get().0.clone())),
             GivenSource::Files(paths, initial) => Self::Files { paths, initial },
+            GivenSource::Records(records, initial) => {
+                Self::Bytes { name: "keys in memory".into(), content: records.get().0.clone(), initial }
+            }
         }
     }
 }
@@ -43,6 +48,20 @@ impl Trace {
     #[getter]
     fn distinct(&self) -> usize {
         self.0.trace.distinct()
+    }
+
+    #[getter]
+    fn key_count(&self) -> usize {
+        self.0.trace.key_count()
+    }
+
+    #[getter]
+    fn has_sizes(&self) -> bool {
+        self.0.trace.sizes().is_some()
+    }
+
+    fn initial(&self) -> Vec<Key> {
+        self.0.trace.initial().to_vec()
     }
 
     fn reading(&self) -> String {

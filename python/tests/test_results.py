@@ -12,12 +12,14 @@ import belady
 import matplotlib
 import numpy as np
 import pytest
+from belady._settings import naming_flags
 
 matplotlib.use("agg")
 
 TEXTBOOK = list("abcdacdbc")
 
 
+@naming_flags(True)
 def test_compare_curve_and_verify_give_the_command_lines_json(tmp_path, command):
     path = tmp_path / "trace"
     command("generate", "scan", "-n", "5000", "--keys", "300", "--length", "50", "-o", path)
@@ -73,7 +75,7 @@ def test_every_table_converts_plots_and_keeps_markup_as_text():
 
 def test_no_two_lines_of_a_plot_look_the_same():
     lines = belady.compare(list(range(20)) * 3, policies="all", sizes=[4, 8]).plot().lines
-    assert len({(line.get_color(), line.get_linestyle()) for line in lines}) == len(lines) > 20
+    assert len({(line.get_color(), line.get_linestyle(), line.get_marker()) for line in lines}) == len(lines) > 20
 
 
 class MyLru(belady.Policy):

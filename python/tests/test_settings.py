@@ -9,7 +9,7 @@ import pytest
 from belady import _options
 from belady._settings import settings_of
 
-PYTHONS_OWN = {"keys", "paths", "threads", "object_sizes", "options"}
+PYTHONS_OWN = {"keys", "paths", "threads", "options", *_options.Columns.__annotations__}
 
 
 @pytest.mark.parametrize(
