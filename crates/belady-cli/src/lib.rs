@@ -5,6 +5,7 @@
 mod args;
 mod commands;
 mod destination;
+mod examples;
 mod terminal;
 
 use std::ffi::OsString;
@@ -19,18 +20,14 @@ use crate::terminal::Console;
 
 /// How good could your cache possibly be? The exact optimum of a trace, and real policies beside it.
 #[derive(Parser)]
-#[command(name = "belady", bin_name = "belady", version, max_term_width = 110, after_help = EXAMPLES)]
+#[command(name = "belady", bin_name = "belady", version, max_term_width = 110, after_help = examples::OVERVIEW)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// Threads to use; results never depend on it [default: all cores]
+    /// How many threads to use. The results are the same with any number [default: all cores]
     #[arg(long, global = true, value_name = "N", display_order = 1000)]
     threads: Option<NonZeroU16>,
 }
-
-const EXAMPLES: &str = "Examples:
-  belady compare access.log
-  belady compare trace.csv.zst -p lru,fifo -s 10k,5% --output json";
 
 const BAD_INPUT: u8 = 2;
 

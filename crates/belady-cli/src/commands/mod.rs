@@ -20,40 +20,55 @@ use anyhow::{Result, bail};
 use clap::{CommandFactory, Subcommand};
 
 use crate::destination::Destination;
+use crate::examples;
 use crate::terminal::Console;
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// OPT beside online policies, at some sizes
+    /// Rate eviction policies against the optimum, and say what would help
+    #[command(after_help = examples::COMPARE)]
     Compare(compare::Args),
-    /// OPT and LRU at every size, in one pass
+    /// Count the misses of OPT and LRU at every cache size
+    #[command(after_help = examples::CURVE)]
     Curve(curve::Args),
-    /// The cache step by step, and why each victim was chosen
+    /// Show a cache step by step, with the reason for each eviction
+    #[command(after_help = examples::EXPLAIN)]
     Explain(explain::Args),
-    /// A policy's loads and evictions, OPT's by default
+    /// List the loads and evictions of OPT or another policy
+    #[command(after_help = examples::SCHEDULE)]
     Schedule(schedule::Args),
-    /// Judge a schedule, or check a certificate
+    /// Check a schedule of loads and evictions, or a proof of the optimum
+    #[command(after_help = examples::VERIFY)]
     Verify(verify::Args),
-    /// Compare policies over many traces, locally or on a Dask cluster (in the Python package)
+    /// Compare policies over many traces (only in the Python package)
     #[command(disable_help_flag = true)]
     Sweep {
         #[arg(allow_hyphen_values = true, hide = true)]
         arguments: Vec<OsString>,
     },
-    /// What is understood of a trace
+    /// Show how a trace was read, and describe its workload
+    #[command(after_help = examples::INFO)]
     Info(info::Args),
-    /// Rewrite a trace, or label each request
+    /// Write a trace in another format, or label each request
+    #[command(after_help = examples::CONVERT)]
     Convert(convert::Args),
-    /// Write a synthetic or adversarial trace
+    /// Make a synthetic trace, or the worst trace for a policy
+    #[command(after_help = examples::GENERATE)]
     Generate(generate::Args),
-    /// List the eviction policies
+    /// List the eviction policies and admission filters
+    #[command(after_help = examples::POLICIES)]
     Policies(policies::Args),
     /// List the trace formats
+    #[command(after_help = examples::FORMATS)]
     Formats(formats::Args),
     /// Print a manual page, or write them all
     Man(man::Args),
     /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions {
+        /// The shell that will load the script
+        shell: clap_complete::Shell,
+    },
 }
 
 impl Command {

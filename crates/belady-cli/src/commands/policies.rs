@@ -11,8 +11,9 @@ pub struct Args {
     output: OutputArgs,
 }
 
-const LEGEND: &str = "* runs by default, as does gdsf with sizes in bytes; OPT always runs. Set parameters as in -p s3fifo:small=0.2:ghost=0.5. \
-    The competitive ratio bounds a policy's misses over OPT's, at size k, on any trace.";
+const LEGEND: &str = "The policies marked * run by default, and gdsf joins them when sizes are in bytes. OPT always runs. \
+    Parameters follow a policy's name, as in -p s3fifo:small=0.2:ghost=0.5. \
+    The competitive ratio is the most that a policy can miss on any trace, as a multiple of OPT's misses, in a cache of k objects.";
 
 const FILTER_LEGEND: &str = "A filter decides which missed keys a policy gets to load, as in -p lru:admit=second.";
 

@@ -16,23 +16,23 @@ use crate::Preset;
 #[derive(Debug, Clone, Default, Args)]
 #[command(next_help_heading = "The cache", about = None, long_about = None)]
 pub struct ModelSettings {
-    /// Let the optimum decline to load a missed key
+    /// Let OPT serve a missed key without loading it into the cache
     #[arg(long)]
     pub bypass: bool,
-    /// Simulate this system: its model, its policy as the baseline, and the policies that it can be switched to
+    /// Simulate a real system: its writes, its expiry and the policies that it offers
     #[arg(long, value_name = "NAME")]
     pub system: Option<System>,
-    /// Whether a write does nothing, loads its key, or removes it [default: ignore]
-    #[arg(long, value_name = "ignore|store|invalidate")]
+    /// What a write does: nothing, store its key in the cache, or remove it [default: ignore]
+    #[arg(long, value_name = "ignore|store|invalidate", help_heading = "Writes and expiry")]
     pub writes: Option<Writes>,
-    /// Let a copy expire this long after its load or store, such as 5m; or use the trace's own lifetimes
-    #[arg(long, value_name = "DURATION|trace")]
+    /// Expire a key this long after it is loaded or stored, such as 5m. With "trace", use the trace's own lifetimes
+    #[arg(long, value_name = "DURATION|trace", help_heading = "Writes and expiry")]
     pub ttl: Option<Ttl>,
-    /// Let a copy expire this long after its last use, such as 30s
-    #[arg(long, value_name = "DURATION", value_parser = parse_duration)]
+    /// Expire a key this long after its last use, such as 30s
+    #[arg(long, value_name = "DURATION", value_parser = parse_duration, help_heading = "Writes and expiry")]
     pub idle: Option<Duration>,
-    /// Space the requests evenly, this many a second, in place of the trace's times
-    #[arg(long, value_name = "N", value_parser = parse_rate)]
+    /// Ignore the trace's times, and space the requests evenly at this many a second
+    #[arg(long, value_name = "N", value_parser = parse_rate, help_heading = "Writes and expiry")]
     pub rate: Option<f64>,
 }
 
@@ -66,10 +66,10 @@ impl ModelSettings {
 #[derive(Debug, Clone, Default, Args)]
 #[command(about = None, long_about = None)]
 pub struct TierSettings {
-    /// Only the misses of this cache are requests, such as lru@1000 or lru@32KiB/8; repeat it for more levels
+    /// Put a cache in front, such as lru@1000 or lru@32KiB/8, and study only what it misses. Repeat it for more levels
     #[arg(long, value_name = "POLICY@SIZE[/WAYS]", help_heading = "The cache")]
     pub behind: Vec<FrontCache>,
-    /// With sizes in bytes, what each object takes beyond its size in the trace, such as 64
+    /// Add this many bytes to each object's size, for the cache's own bookkeeping
     #[arg(long, value_name = "BYTES", value_parser = parse_overhead, help_heading = "The cache")]
     pub overhead: Option<u64>,
 }
@@ -78,7 +78,7 @@ pub struct TierSettings {
 #[derive(Debug, Clone, Default, Args)]
 #[command(about = None, long_about = None)]
 pub struct InitialSettings {
-    /// Start with these keys resident, oldest first, such as "a b"
+    /// Start with these keys in the cache, oldest first, such as "a b"
     #[arg(long, value_name = "KEYS", allow_hyphen_values = true, help_heading = "The cache")]
     pub initial: Option<String>,
 }

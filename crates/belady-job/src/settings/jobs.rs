@@ -18,13 +18,14 @@ pub struct CompareSettings {
     /// Comma lists of policies.
     #[arg(short, long = "policy", value_name = "POLICIES", help = policy_help())]
     pub policies: Vec<String>,
-    /// Cache sizes: objects (1000, 10k), a share (5%) or bytes (64MiB) [default: to suit the trace]
+    /// Cache sizes, as a comma list: objects (1000, 10k), a share of the distinct keys (5%) or bytes (64MiB)
+    /// [default: chosen to suit the trace]
     #[arg(short, long = "size", value_name = "SIZES", value_delimiter = ',', allow_negative_numbers = true)]
     pub sizes: Vec<String>,
-    /// Whether shares and default sizes refer to distinct objects or bytes [default: objects]
+    /// Whether percentages and default sizes count objects or bytes [default: objects]
     #[arg(long, value_name = "objects|bytes")]
     pub by: Option<Unit>,
-    /// The policy in use, which the closing sentences are about [default: lru]
+    /// The policy that you use today. The summary says how to improve on it [default: lru]
     #[arg(long, value_name = "POLICY")]
     pub baseline: Option<String>,
     /// The kind of cache.
@@ -39,7 +40,7 @@ pub struct CompareSettings {
     /// What stands between the trace and the cache.
     #[command(flatten)]
     pub tiers: TierSettings,
-    /// Replay this many requests, this share or this much time (10min) without counting it
+    /// Do not count the start of the trace: some requests (10k), a share (20%) or a time (10min)
     #[arg(long, value_name = "N|P%|TIME", help_heading = "Counting")]
     pub warmup: Option<Warmup>,
     /// Whether to thin the trace.
@@ -48,10 +49,10 @@ pub struct CompareSettings {
     /// The seed of random policies [default: 0]
     #[arg(long, help_heading = "Counting")]
     pub seed: Option<u64>,
-    /// Run random policies with this many seeds, for a mean and spread
+    /// Run each random policy with this many seeds, and show the mean and spread
     #[arg(long, value_name = "N", help_heading = "Counting")]
     pub repeats: Option<u32>,
-    /// Where the optimum is a range, narrow it to this many points of miss ratio [default: 0.2]
+    /// Where the optimum is a range, narrow it to this many percentage points of miss ratio [default: 0.2]
     #[arg(long, value_name = "POINTS", allow_negative_numbers = true, help_heading = "Counting")]
     pub tolerance: Option<f64>,
     /// An LLM prefix cache, in place of the other kinds.
@@ -66,7 +67,8 @@ fn policy_help() -> String {
     let names: Vec<&str> = policies().iter().map(|policy| policy.name).collect();
     let defaults: Vec<&str> = policies().iter().filter(|policy| policy.default).map(|policy| policy.name).collect();
     format!(
-        "Policies to run beside OPT: {}, all, or opt alone [default: {}, and gdsf in bytes]",
+        "Policies to run beside OPT, as a comma list of: {}. \
+         Say all for every online policy, or opt for OPT alone [default: {}, and gdsf when sizes are in bytes]",
         names.join(", "),
         defaults.join(",")
     )
@@ -88,13 +90,13 @@ pub struct CurveSettings {
     /// The curves to compute [default: opt,lru]
     #[arg(short, long = "policy", value_name = "opt|lru")]
     pub policies: Vec<String>,
-    /// Show only these sizes
+    /// Show only these sizes, such as 1000,10k,5%
     #[arg(short, long = "size", value_name = "SIZES", value_delimiter = ',', allow_negative_numbers = true)]
     pub sizes: Vec<String>,
-    /// Whether sizes are objects or bytes; in bytes there is only LRU's curve [default: that of the sizes]
+    /// Whether sizes count objects or bytes. In bytes there is only LRU's curve [default: the unit of the sizes given]
     #[arg(long, value_name = "objects|bytes")]
     pub by: Option<Unit>,
-    /// Find the smallest size that reaches this miss ratio, such as 0.1
+    /// Find the smallest cache with at most this miss ratio, such as 0.1
     #[arg(long, value_name = "RATIO", value_parser = parse_target)]
     pub target_miss_ratio: Option<f64>,
     /// The kind of cache.
@@ -103,7 +105,7 @@ pub struct CurveSettings {
     /// What stands between the trace and the cache.
     #[command(flatten)]
     pub tiers: TierSettings,
-    /// Replay this many requests, this share or this much time (10min) without counting it
+    /// Do not count the start of the trace: some requests (10k), a share (20%) or a time (10min)
     #[arg(long, value_name = "N|P%|TIME", help_heading = "Counting")]
     pub warmup: Option<Warmup>,
     /// Whether to thin the trace.
@@ -148,7 +150,7 @@ pub struct WindowSettings {
     /// The first position to show [default: 1]
     #[arg(long, value_name = "POSITION", value_parser = parse_count)]
     pub from: Option<u64>,
-    /// The last position to show [default: 100 requests on]
+    /// The last position to show [default: show 100 requests]
     #[arg(long, value_name = "POSITION", value_parser = parse_count)]
     pub to: Option<u64>,
 }
