@@ -35,6 +35,8 @@ const BY_LFU: usize = 1;
 
 /// What a mistake still counts for after as many requests as there are residents.
 const DISCOUNT: f64 = 0.005;
+/// Keeps each weight above about 1e-10, so that an expert that has long been wrong can come back.
+const MAX_LOG_ODDS: f64 = 23.0;
 
 struct Lecar {
     recency: Lists<1>,
@@ -42,7 +44,7 @@ struct Lecar {
     /// The victims of each expert.
     ghosts: Queues<2>,
     evicted_at: Vec<u64>,
-    /// The logarithm of the ratio of the weights. Unlike a weight, it never rounds to a value that it cannot leave.
+    /// The logarithm of the ratio of the weights.
     log_odds_of_lru: f64,
     chance_of_lru: f64,
     learning_rate: f64,
@@ -60,7 +62,8 @@ impl Policy for Lecar {
         if let Some(expert) = self.ghosts.remove(key, cache) {
             let absence = (cache.time() - self.evicted_at[key as usize]) as f64;
             let penalty = self.learning_rate * DISCOUNT.powf(absence / cache.len().max(1) as f64);
-            self.log_odds_of_lru += if expert == BY_LRU { -penalty } else { penalty };
+            let change = if expert == BY_LRU { -penalty } else { penalty };
+            self.log_odds_of_lru = (self.log_odds_of_lru + change).clamp(-MAX_LOG_ODDS, MAX_LOG_ODDS);
             self.chance_of_lru = 1.0 / (1.0 + (-self.log_odds_of_lru).exp());
         }
         true

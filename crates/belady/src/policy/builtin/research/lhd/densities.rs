@@ -57,7 +57,8 @@ impl Densities {
     #[inline(always)]
     pub(super) fn get(&self, class: u8, age: usize) -> f32 {
         if self.rounds == 0 {
-            return f32::from(class + 1) / (age + 1) as f32;
+            // The first guess is nearly LRU: the highest class is kept only about twice as long as the lowest.
+            return f32::from(class + 17) / (age + 1) as f32;
         }
         self.densities.get(age).map_or(0.0, |by_class| by_class[usize::from(class)])
     }
