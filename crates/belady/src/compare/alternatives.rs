@@ -45,13 +45,16 @@ impl Compare {
         lru_misses: &[u64],
         simulation: &Simulation,
     ) -> Result<()> {
+        self.progress.begin("trying alternatives", self.trace.len() as u64);
         let Some(&smallest) = comparison.capacities.iter().filter(|size| size.unit == unit).min() else {
             return Ok(());
         };
         let trial = self.trial(comparison, smallest, simulation)?;
-        let has_curves = self.trace.initial().is_empty() && simulation.kind.stack_trace(StackPolicy::Lru).is_ok();
         let profile = Profile::new().by(unit).warmup(trial.warmup).progress(&self.progress);
-        let curves = has_curves.then(|| profile.run_on(&trial.simulation)).transpose()?;
+        let curves = match comparison.curves.pop_if(|curves| curves.unit == unit) {
+            Some(curves) => Some(curves),
+            None => self.has_curves(&trial.simulation).then(|| profile.run_on(&trial.simulation)).transpose()?,
+        };
 
         let has_summaries = comparison.summary.iter().any(|summary| summary.capacity.unit == unit);
         let longer = (has_summaries && self.model.needs().times).then(|| {
@@ -73,21 +76,37 @@ impl Compare {
         Ok(())
     }
 
-    /// A sample of the keys, where trying alternatives on them all would take longer than all that was asked for.
-    fn trial(&self, comparison: &Comparison, smallest: Capacity, simulation: &Simulation) -> Result<Trial> {
-        let warmup = Warmup::requests(comparison.warmup);
-        let whole = Trial { simulation: simulation.clone(), is_estimate: false, warmup };
+    fn has_curves(&self, simulation: &Simulation) -> bool {
+        self.trace.initial().is_empty() && simulation.kind.stack_trace(StackPolicy::Lru).is_ok()
+    }
+
+    /// Whether the summary of a comparison with this many rows uses the whole trace's curves over objects.
+    pub(super) fn gets_exact_curves(&self, simulation: &Simulation, capacities: &[Capacity], rows: usize) -> bool {
+        let smallest = capacities.iter().filter(|size| size.unit == Unit::Objects).min();
+        (self.exact_curves || !self.policies.is_empty())
+            && self.trace.sampling().is_none()
+            && smallest.is_some_and(|&smallest| self.trial_rate(smallest, rows).is_none())
+            && self.has_curves(simulation)
+    }
+
+    /// The share of the keys to try alternatives on, where trying them on all would take longer than the `rows`
+    /// that were asked for.
+    fn trial_rate(&self, smallest: Capacity, rows: usize) -> Option<f64> {
         let rate = (SAMPLED_REQUESTS / self.trace.len() as f64).max(SMALLEST_SAMPLED_CACHE / smallest.size as f64);
-        let is_quick_run =
-            self.trace.len() > SHORT_TRACE && comparison.results.len() < CURVE_COST && !self.exact_curves;
+        let is_quick_run = self.trace.len() > SHORT_TRACE && rows < CURVE_COST && !self.exact_curves;
         let can_sample = smallest.unit == Unit::Objects
             && self.trace.sampling().is_none()
             && self.trace.batches().is_none()
             && self.trace.initial().is_empty()
             && self.model.ways.is_none();
-        if !is_quick_run || !can_sample || rate > 0.25 {
-            return Ok(whole);
-        }
+        (is_quick_run && can_sample && rate <= 0.25).then_some(rate)
+    }
+
+    fn trial(&self, comparison: &Comparison, smallest: Capacity, simulation: &Simulation) -> Result<Trial> {
+        let warmup = Warmup::requests(comparison.warmup);
+        let whole = Trial { simulation: simulation.clone(), is_estimate: false, warmup };
+        let rate = self.trial_rate(smallest, comparison.results.len());
+        let Some(rate) = rate.filter(|_| comparison.curves(smallest.unit).is_none()) else { return Ok(whole) };
         let kept_below = (rate * 2f64.powi(32)) as u32;
         let sample = self.trace.sample_of_keys(|key: Key| key.wrapping_add(1).wrapping_mul(0x9e37_79b9) < kept_below);
         if sample.indexes.last().is_none_or(|&last| u64::from(last) < comparison.warmup) {
@@ -135,7 +154,7 @@ impl Compare {
         longer: Option<&Trial>,
     ) -> Result<()> {
         let (baseline, capacity) = (self.baseline_policy()?, summary.capacity);
-        let at = |size: u64| match lru.filter(|_| baseline.label() == "lru") {
+        let at = |size: u64| match lru.filter(|_| baseline.is_plain_lru()) {
             Some(curve) => Ok(Some(curve.misses(size))),
             None => trial.misses(&baseline, Capacity { size, ..capacity }, self.seed),
         };

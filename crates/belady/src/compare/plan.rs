@@ -1,7 +1,8 @@
 //! Which caches a comparison simulates, and which policies in each.
 
 use super::Compare;
-use crate::counting::Counting;
+use crate::counting::{Counting, Tally};
+use crate::curve::Curves;
 use crate::model::Simulation;
 use crate::policy::PolicySpec;
 use crate::{Capacity, Result, Unit};
@@ -17,6 +18,22 @@ pub(super) struct Case {
     pub(super) runs: u32,
     /// False for an LRU that only runs so that the gap to it is known.
     pub(super) shown: bool,
+}
+
+impl Case {
+    /// Whether the curves have this case's misses.
+    pub(super) fn is_on_curve(&self, compare: &Compare) -> bool {
+        match &self.contender {
+            Contender::Opt { bypass } => *bypass == compare.model.bypass,
+            Contender::Policy(policy) => policy.is_plain_lru(),
+        }
+    }
+
+    /// The misses of a case that [is on the curves](Self::is_on_curve).
+    pub(super) fn tally_on(&self, curves: &Curves, size: u64) -> Option<Tally> {
+        let curve = if matches!(self.contender, Contender::Opt { .. }) { &curves.opt } else { &curves.lru };
+        Some(Tally { misses: curve.as_ref()?.misses(size), ..Tally::default() })
+    }
 }
 
 impl Compare {

@@ -6,10 +6,11 @@ use super::plan::{Case, Contender};
 use super::{Compare, Comparison, NotRun, Row};
 use crate::available_memory::check_available;
 use crate::counting::{Counting, Tally};
+use crate::curve::Profile;
 use crate::error::invalid;
 use crate::model::{BracketGoal, Simulation, batches};
 use crate::policy::PolicySpec;
-use crate::{Capacity, Error, Result, Size, Unit, bounds};
+use crate::{Capacity, Error, Result, Size, Unit, Warmup, bounds};
 
 /// The most seeds that a random policy is repeated over.
 const MAX_REPEATS: u32 = 10_000;
@@ -35,7 +36,7 @@ impl Compare {
         }
         let complete = self.completed();
         let simulation = self.model.simulate_with(&self.trace, &self.progress)?;
-        let (mut comparison, lru_rows) = complete.simulate(&simulation)?;
+        let (mut comparison, lru_rows) = complete.simulate(&simulation, true)?;
         complete.require_named_policies(&comparison)?;
         comparison.find_anomalies(&complete);
         let baseline = self.baseline_policy()?;
@@ -52,7 +53,7 @@ impl Compare {
     /// The rows and bounds alone. A policy that cannot run is no error.
     pub(crate) fn run_without_summary(&self) -> Result<Comparison> {
         let simulation = self.model.simulate_with(&self.trace, &self.progress)?;
-        Ok(self.completed().simulate(&simulation)?.0)
+        Ok(self.completed().simulate(&simulation, false)?.0)
     }
 
     /// With the policies that the other settings call for: the baseline, and in bytes a default that weighs sizes.
@@ -77,26 +78,51 @@ impl Compare {
     }
 
     /// The rows and bounds, and LRU's row at each size even if it is not shown.
-    fn simulate(&self, simulation: &Simulation) -> Result<(Comparison, Vec<Row>)> {
+    /// Where a summary will need the exact curves anyway, they give OPT's and LRU's rows.
+    fn simulate(&self, simulation: &Simulation, with_summary: bool) -> Result<(Comparison, Vec<Row>)> {
         let counting = Counting::new(&self.trace, self.warmup)?;
         let capacities = self.capacities(simulation, &counting)?;
         let cases: Vec<Vec<Case>> = capacities.iter().map(|&capacity| self.cases(simulation, capacity)).collect();
         self.check_memory(simulation, &capacities)?;
-        let replays: u64 = cases.iter().flatten().map(|case| u64::from(case.runs)).sum();
-        self.progress.begin("simulating", replays * self.trace.len() as u64);
+        let rows = cases.iter().flatten().filter(|case| case.shown).count();
+        let has_curves = with_summary && self.gets_exact_curves(simulation, &capacities, rows);
+        let is_on_curve =
+            |capacity: Capacity, case: &Case| has_curves && capacity.unit == Unit::Objects && case.is_on_curve(self);
+        let to_replay = capacities
+            .iter()
+            .zip(&cases)
+            .flat_map(|(&size, cases)| cases.iter().filter(move |case| !is_on_curve(size, case)));
+        let passes = to_replay.map(|case| u64::from(case.runs)).sum::<u64>() + u64::from(has_curves);
+        self.progress.begin("simulating", passes * self.trace.len() as u64);
 
         let run_size = |(&capacity, cases): (&Capacity, &Vec<Case>)| -> Vec<_> {
-            cases.par_iter().map(|case| self.run_case(case, capacity, simulation, &counting)).collect()
+            let run =
+                |case| (!is_on_curve(capacity, case)).then(|| self.run_case(case, capacity, simulation, &counting));
+            cases.par_iter().with_max_len(1).map(run).collect()
         };
         // Each set-associative size holds its own copy of the trace, so those take turns.
         let in_turns = if self.model.ways.is_some() { usize::MAX } else { 1 };
-        let outcomes: Vec<_> = capacities.par_iter().zip(&cases).with_min_len(in_turns).map(run_size).collect();
+        let profile = Profile::new().warmup(Warmup::requests(counting.warmup)).progress(&self.progress);
+        // OPT's curve is the longest single task, so it starts first.
+        let (curves, outcomes): (_, Vec<_>) = rayon::join(
+            || has_curves.then(|| profile.run_on(simulation)).transpose(),
+            || capacities.par_iter().zip(&cases).with_min_len(in_turns).map(run_size).collect(),
+        );
+        let curves = curves?;
 
         let mut comparison = Comparison::empty(self, counting.warmup, counting.trace_counts(simulation.kind.floor()));
         let mut lru_rows = Vec::new();
         for ((&capacity, cases), outcomes) in capacities.iter().zip(&cases).zip(outcomes) {
+            let from_curves =
+                |case: &Case| Ok(curves.iter().filter_map(|curves| case.tally_on(curves, capacity.size)).collect());
+            let outcomes = cases
+                .iter()
+                .zip(outcomes)
+                .map(|(case, outcome)| outcome.unwrap_or_else(|| from_curves(case)))
+                .collect();
             lru_rows.extend(comparison.add_size(capacity, simulation.is_exact(capacity), cases, outcomes)?);
         }
+        comparison.curves.extend(curves);
 
         // One size at a time, as each takes several times the trace's memory.
         let inexact: Vec<Capacity> = capacities.into_iter().filter(|&size| !simulation.is_exact(size)).collect();

@@ -94,7 +94,9 @@ impl Profile {
         if trace.is_empty() {
             return Err(invalid!("the trace has no requests"));
         }
-        self.run_on(&self.model.simulate_with(trace, &self.progress)?)
+        let simulation = self.model.simulate_with(trace, &self.progress)?;
+        self.progress.begin("profiling", trace.len() as u64);
+        self.run_on(&simulation)
     }
 
     /// As [`run`](Self::run), with the simulation's model in place of the profile's own.
@@ -103,7 +105,6 @@ impl Profile {
         let counting = Counting::new(trace, self.warmup)?;
         let (warmup, first_counted) = (counting.warmup, counting.first_counted);
         let lru_stack = simulation.kind.stack_trace(StackPolicy::Lru)?;
-        progress.begin("profiling", trace.len() as u64);
         let (opt, lru) = match (self.by, &lru_stack) {
             (Unit::Bytes, _) if !self.lru => {
                 return Err(invalid!(
