@@ -35,6 +35,7 @@ pub(super) struct Walk {
 /// What a walk needs besides where keys die.
 struct Timed {
     storyline: Storyline,
+    policy: PolicySpec,
     deadlines: Option<LoadDeadlines>,
     /// For a policy that sees the future, and so runs on the trace of copies: each key's latest copy.
     latest_copies: Option<Vec<Key>>,
@@ -129,7 +130,7 @@ impl Timed {
             latest_copies = Some(copies);
         }
         let deadlines = storyline.expiring.ttl.map(|ttl| LoadDeadlines::new(ttl, timeline));
-        Ok(Self { storyline, deadlines, latest_copies })
+        Ok(Self { storyline, policy: policy.clone(), deadlines, latest_copies })
     }
 
     fn serve(&mut self, index: usize, simulator: &mut Simulator, visit: &mut Visit) -> Result<()> {
@@ -168,11 +169,16 @@ impl Timed {
             served = self.storyline.copies().requests()[access];
             copies[event.key as usize] = served;
         }
-        let step = simulator.request(served)?;
-        (visit.hit, visit.loaded) = (step.hit || replaces, step.loaded && !replaces);
-        let real_key =
-            |&victim: &Key| if self.latest_copies.is_some() { self.storyline.key_of_copy(victim) } else { victim };
-        visit.evicted.extend(step.evicted.iter().map(real_key));
+        let is_resident = simulator.cache().contains(served);
+        if timeline.is_hidden_from(&self.policy, access, || is_resident) {
+            visit.hit = is_resident;
+        } else {
+            let step = simulator.request(served)?;
+            (visit.hit, visit.loaded) = (step.hit || replaces, step.loaded && !replaces);
+            let real_key =
+                |&victim: &Key| if self.latest_copies.is_some() { self.storyline.key_of_copy(victim) } else { victim };
+            visit.evicted.extend(step.evicted.iter().map(real_key));
+        }
         if let Some((deadlines, now)) =
             self.deadlines.as_mut().zip(now).filter(|_| !visit.hit || event.kind == EventKind::Store)
         {

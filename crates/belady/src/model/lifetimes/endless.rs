@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use super::refills::Refills;
 use super::rules::{Expiry, Writes};
 use super::timeline::{Death, Departure, Timeline};
+use super::what_if::WhatIf;
 use crate::available_memory::check_available;
 use crate::counting::Floor;
 use crate::progress::STRIDE;
@@ -21,6 +21,11 @@ const UNTOUCHED: u32 = NEVER - 1;
 
 /// Requests between a key's prefetch and its use.
 const LOOKAHEAD: usize = 24;
+
+/// A store this soon after a read of its key is taken as the application's answer to that read.
+const REFILL_NANOSECONDS: i64 = 1_000_000_000;
+/// The same for a trace without times.
+const REFILL_ACCESSES: usize = 1000;
 
 /// What is remembered of a key, beyond its last access.
 #[derive(Debug, Clone, Copy, Default)]
@@ -52,9 +57,10 @@ struct EndlessCache<'a> {
     log: Option<AccessLog>,
     accesses: usize,
     new_copies: Misses,
+    refills: Misses,
     deaths: Vec<Death>,
     floor: Floor,
-    refills: Option<Refills<'a>>,
+    what_if: Option<WhatIf<'a>>,
 }
 
 #[derive(Default)]
@@ -79,7 +85,7 @@ pub(super) fn timeline(
     let bytes_an_access = if operations.is_empty() { 12 } else { 32 };
     check_available(most_accesses as u64 * bytes_an_access + trace.key_count() as u64 * 16)?;
     let mut cache = EndlessCache::new(trace, rules, most_accesses);
-    cache.refills = real_misses.map(|real_misses| Refills::new(real_misses, trace.key_count()));
+    cache.what_if = real_misses.map(|real_misses| WhatIf::new(real_misses, trace.key_count()));
     let mut operations = operations.iter().peekable();
     for (index, &key) in trace.requests().iter().enumerate() {
         while let Some(operation) = operations.next_if(|operation| operation.after as usize == index) {
@@ -118,9 +124,10 @@ impl<'a> EndlessCache<'a> {
             log: (most_accesses > trace.len()).then(AccessLog::default),
             accesses: 0,
             new_copies: Misses::none(most_accesses),
+            refills: Misses::none(most_accesses),
             deaths: Vec::new(),
             floor: Floor::none(trace.len()),
-            refills: None,
+            what_if: None,
         };
         for &key in trace.initial() {
             cache.last_access[key as usize] = UNTOUCHED;
@@ -184,7 +191,7 @@ impl<'a> EndlessCache<'a> {
     #[inline]
     fn read(&mut self, index: usize, key: Key) {
         let is_alive = self.is_alive(key);
-        let refill = self.refills.as_mut().and_then(|refills| refills.read(index, key, is_alive));
+        let refill = self.what_if.as_mut().and_then(|what_if| what_if.read(index, key, is_alive));
         if is_alive {
             self.access(key, index as u32);
         } else {
@@ -214,7 +221,7 @@ impl<'a> EndlessCache<'a> {
     }
 
     fn apply(&mut self, operation: &Operation) {
-        if self.refills.as_mut().is_some_and(|refills| !refills.still_happens(operation)) {
+        if self.what_if.as_mut().is_some_and(|what_if| !what_if.still_happens(operation)) {
             return;
         }
         let key = operation.key;
@@ -231,6 +238,9 @@ impl<'a> EndlessCache<'a> {
                 }
                 self.histories[key as usize] = History { is_known: true, is_managed: true, ..History::default() };
                 self.new_copies.insert(self.accesses);
+                if self.was_just_read(key) {
+                    self.refills.insert(self.accesses);
+                }
                 self.access(key, NEVER);
                 self.set_deadline(key, deadline);
             }
@@ -246,6 +256,18 @@ impl<'a> EndlessCache<'a> {
             }
             Action::Delete => self.delete(key),
         }
+    }
+
+    fn was_just_read(&self, key: Key) -> bool {
+        let last = self.last_access[key as usize] as usize;
+        self.log.as_ref().is_some_and(|log| {
+            let is_read = log.requests.get(last).is_some_and(|&request| request != NEVER);
+            is_read
+                && match log.times.get(last) {
+                    Some(&then) => self.now.saturating_sub(then) <= REFILL_NANOSECONDS,
+                    None => self.accesses - last <= REFILL_ACCESSES,
+                }
+        })
     }
 
     fn holds(&self, condition: Condition, key: Key, is_present: bool, new_deadline: Time) -> bool {
@@ -319,7 +341,7 @@ impl<'a> EndlessCache<'a> {
     }
 
     fn finish(self) -> Timeline {
-        let Self { trace, rules, new_copies, deaths, floor, .. } = self;
+        let Self { trace, rules, new_copies, refills, deaths, floor, .. } = self;
         let (accesses, requests_of, stores_after) = match self.log {
             Some(log) => {
                 let times = trace.times().map(|_| log.times);
@@ -332,6 +354,7 @@ impl<'a> EndlessCache<'a> {
             requests_of,
             stores_after,
             new_copies,
+            refills,
             deaths,
             floor,
             requests: trace.len(),

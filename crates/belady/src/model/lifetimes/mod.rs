@@ -9,10 +9,10 @@ mod chains;
 mod endless;
 mod events;
 mod prices;
-mod refills;
 mod replay;
 mod rules;
 mod timeline;
+mod what_if;
 
 use std::sync::{Arc, OnceLock};
 

@@ -82,7 +82,8 @@ pub(super) fn missed_accesses(
         while let Some(expired) = deadlines.as_mut().and_then(|deadlines| deadlines.next_expired(times[access])) {
             simulator.forget(expired);
         }
-        let is_hit = simulator.serve(key);
+        let is_hit =
+            timeline.is_hidden_from(policy, access, || simulator.cache().contains(key)) || simulator.serve(key);
         if !is_hit {
             misses.insert(access);
         }

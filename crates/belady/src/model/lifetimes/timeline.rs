@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::counting::Floor;
 use crate::model::Reduction;
+use crate::policy::PolicySpec;
 use crate::{Key, Misses, NEVER, Time, Trace};
 
 /// Why a key left the cache without being evicted.
@@ -38,6 +39,8 @@ pub(crate) struct Timeline {
     pub stores_after: Vec<u32>,
     /// The accesses that start a new copy.
     pub new_copies: Misses,
+    /// The stores that follow a read of their key at once, and so are no second use of it.
+    pub refills: Misses,
     pub deaths: Vec<Death>,
     /// The requests that miss even in an endless cache.
     pub floor: Floor,
@@ -50,6 +53,17 @@ impl Timeline {
     pub fn request_of(&self, access: usize) -> Option<usize> {
         let request = self.requests_of.as_ref().map_or(access as u32, |requests| requests[access]);
         (request != NEVER).then_some(request as usize)
+    }
+
+    /// Whether a policy is spared this access, having seen the read that it answers.
+    ///
+    /// Counting both would make every key that is used once look used twice. LRU counts no uses, and sees every
+    /// store, which keeps it a stack algorithm. A policy that may decline has already made its choice.
+    pub fn is_hidden_from(&self, policy: &PolicySpec, access: usize, is_resident: impl FnOnce() -> bool) -> bool {
+        self.refills.contains(access)
+            && !policy.is_plain_lru()
+            && !policy.is_offline()
+            && (policy.declines() || is_resident())
     }
 
     /// These accesses, which may have other keys than the timeline's own, as a stand-in for the real trace.

@@ -6,7 +6,7 @@ use belady::compare::{Advice, Compare};
 use belady::curve::Profile;
 use belady::model::{CacheModel, Ttl, Writes};
 use belady::policy::{Cache, Policy, PolicySpec};
-use belady::{Action, Capacity, Condition, Error, Key, Lifetime, Size, Trace, Unit, Warmup, workload};
+use belady::{Action, Capacity, Condition, Error, Key, Lifetime, Operation, Size, Trace, Unit, Warmup, workload};
 use proptest::prelude::*;
 
 use super::plain::{Plain, Room};
@@ -32,6 +32,21 @@ proptest! {
             let room = Room { sets: 1, room: 2 + 2 * opt.size, sizes: Some(&scenario.sizes) };
             prop_assert_eq!(in_bytes.at(room.room).lru_misses, Some(lru(room)));
         }
+    }
+
+    #[test]
+    fn a_store_that_answers_a_read_is_no_second_use(keys in skewed(30, 150), size in 1..20u64) {
+        let trace = trace_of(&keys, &[]).with_rate(5.0)?;
+        let store = Action::Store(Lifetime::Endless, Condition::Always);
+        let refills = (0..trace.len()).map(|at| Operation::new(at as u32 + 1, trace.requests()[at], trace.times().unwrap()[at], store));
+        let with_refills = trace.clone().with_operations(refills.collect())?;
+        let misses = |writes| {
+            let policies = PolicySpec::parse_list("all,lru:admit=second").unwrap();
+            let compare = Compare::new(&with_refills).model(CacheModel::new().writes(writes)).policies(policies);
+            let rows = compare.sizes([Size::objects(size)]).run().unwrap().results;
+            rows.into_iter().filter(|row| !row.offline).map(|row| (row.label, row.misses)).collect::<Vec<_>>()
+        };
+        prop_assert_eq!(misses(Writes::Store), misses(Writes::Ignore));
     }
 
     #[test]

@@ -16,14 +16,14 @@ enum Refill {
     StoreWasSkipped,
 }
 
-pub(super) struct Refills<'a> {
+pub(super) struct WhatIf<'a> {
     /// The reads that missed with the lifetimes as they were.
     real_misses: &'a Floor,
     states: Vec<Refill>,
     latest_lifetimes: Vec<Lifetime>,
 }
 
-impl<'a> Refills<'a> {
+impl<'a> WhatIf<'a> {
     pub fn new(real_misses: &'a Floor, keys: usize) -> Self {
         Self { real_misses, states: vec![Refill::None; keys], latest_lifetimes: vec![Lifetime::Endless; keys] }
     }
