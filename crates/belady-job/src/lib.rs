@@ -19,6 +19,7 @@ pub mod convert;
 pub mod curve;
 mod dialect;
 mod error;
+pub mod info;
 mod one_cache;
 pub mod prefix;
 pub mod settings;

@@ -1,64 +1,57 @@
 "use strict";
 
-const { policies } = JSON.parse(document.getElementById("walkthrough").textContent);
-const slider = document.getElementById("step");
-const [back, forward] = ["back", "forward"].map((id) => document.getElementById(id));
-const last = policies[0].steps.length - 1;
+// The whole grid is already there. Stepping marks one column, and covers the outcomes after it. Step 0 shows all.
 
-const withNextUse = (text, { next_use: next }) => [text, element("small", {}, next == null ? "never" : `→ ${next}`)];
+const bands = [...document.querySelectorAll(".steps")];
+const steps = bands.flatMap((band) =>
+  [...band.querySelectorAll('th[scope="col"]')].map((head) => ({ band, head, position: Number(head.textContent) })),
+);
+const [slider, back, forward, reason] = ["step", "back", "forward", "reason"].map((id) => document.getElementById(id));
+const stepper = document.querySelector(".stepper");
 
-function slotCell(step, slot, row) {
-  const cell = step.cache[row];
-  if (!cell) return { children: ["·", element("small")] };
-  if (step.slot !== slot) return { children: withNextUse(cell.key, cell), title: cell.key };
-  const marked = step.outcome === "hit" ? `(${cell.key})` : `[${cell.key}]`;
-  return { children: withNextUse(marked, cell), title: cell.key, className: step.outcome };
+function mark({ band, head, position }) {
+  for (const later of bands.slice(bands.indexOf(band) + 1)) later.classList.add("ahead");
+  for (const row of band.querySelectorAll("tr")) {
+    row.cells[head.cellIndex].classList.add("now");
+    // The requests ahead stay in sight, as they do for OPT.
+    if (row.closest("tbody")) [...row.cells].slice(head.cellIndex + 1).forEach((cell) => cell.classList.add("ahead"));
+  }
+  for (const item of band.querySelectorAll(".reasons li")) {
+    item.classList.toggle("ahead", Number(item.dataset.position) > position);
+    if (Number(item.dataset.position) === position) reason.append(element("p", {}, ...item.cloneNode(true).childNodes));
+  }
 }
 
-/** The columns around the current one. Requests ahead are shown, as OPT sees them, but not yet their outcome. */
-function drawGrid(section, policy, now) {
-  const fitting = Math.max(3, Math.floor(section.clientWidth / 72) - 1);
-  const first = Math.max(0, Math.min(now - Math.floor(fitting / 2), last + 1 - fitting));
-  const steps = policy.steps.slice(first, first + fitting);
-  const row = (label, knownAhead, content) => {
-    const cells = steps.map((step, at) => {
-      const { children = [], className = "", title = "" } = knownAhead || first + at <= now ? content(step) : {};
-      return element("td", { title, className: `${className} ${first + at === now ? "now" : ""}` }, ...children);
-    });
-    return element("tr", {}, element("th", { scope: "row" }, label), ...cells);
-  };
-  section.querySelector("table").replaceChildren(
-    row("Position", true, (step) => ({ children: [element("small", {}, step.position)] })),
-    row("Request", true, (step) => ({ children: [element("b", {}, step.key)], title: step.key })),
-    ...policy.slots.map((slot, at) => row(`Slot ${slot}`, false, (step) => slotCell(step, slot, at))),
-    row("Outcome", false, (step) => ({ children: [step.outcome], className: step.outcome })),
-    row("Evicted", false, (step) => ({ children: [step.evicted.join(" ")] })),
-    ...[["Expired", "expired"], ["Deleted", "deleted"]]
-      .filter(([, field]) => policy.steps.some((step) => step[field]))
-      .map(([label, field]) => row(label, false, (step) => ({ children: [(step[field] ?? []).join(" ")] }))),
-  );
-  const { key, outcome, reason } = policy.steps[now];
-  section.querySelector(".reason").textContent = reason ?? `${key} ${{ hit: "is in the cache", store: "is stored" }[outcome] ?? "takes a free slot"}.`;
+function bringIntoView({ band, head }) {
+  const [top, room] = [band.getBoundingClientRect().top, stepper.getBoundingClientRect().bottom];
+  const grid = band.querySelector(".scroll");
+  if (top < room || top + grid.offsetHeight > innerHeight) scrollBy(0, top - stepper.offsetHeight - 8);
+  grid.scrollLeft = head.offsetLeft - grid.clientWidth / 2;
 }
 
 function show(step) {
-  slider.value = Math.max(0, Math.min(last, step));
-  const now = slider.valueAsNumber;
-  [back.disabled, forward.disabled] = [now === 0, now === last];
-  document.getElementById("position").value = `Request ${policies[0].steps[now].position}`;
-  document.querySelectorAll(".walk").forEach((section, at) => drawGrid(section, policies[at], now));
+  slider.value = Math.max(0, Math.min(steps.length, step));
+  const now = steps[slider.valueAsNumber - 1];
+  [back.disabled, forward.disabled] = [!now, now === steps.at(-1)];
+  document.getElementById("position").value = now ? `Request ${now.position}` : "All requests";
+  document.querySelectorAll(".now, .ahead").forEach((marked) => marked.classList.remove("now", "ahead"));
+  reason.replaceChildren();
+  if (now) {
+    mark(now);
+    bringIntoView(now);
+  }
 }
 
 const move = (by) => show(slider.valueAsNumber + by);
-slider.max = last;
+slider.max = steps.length;
 slider.addEventListener("input", () => move(0));
 back.addEventListener("click", () => move(-1));
 forward.addEventListener("click", () => move(1));
-addEventListener("resize", () => move(0));
 addEventListener("keydown", (event) => {
   const by = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity }[event.key];
   if (by === undefined || event.altKey || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
   move(by);
 });
+stepper.hidden = false;
 show(0);

@@ -7,16 +7,15 @@ function element(tag, properties = {}, ...children) {
   return node;
 }
 
-// The theme follows the system until the button is used. Charts listen for "repaint".
+document.documentElement.classList.add("scripted");
+
+// The theme follows the system until the button is used.
 (() => {
   const root = document.documentElement;
   const button = document.getElementById("theme");
   const system = matchMedia("(prefers-color-scheme: dark)");
   const isDark = () => (root.dataset.theme ? root.dataset.theme === "dark" : system.matches);
-  const refresh = () => {
-    button.textContent = isDark() ? "Light theme" : "Dark theme";
-    dispatchEvent(new Event("repaint"));
-  };
+  const refresh = () => (button.textContent = isDark() ? "Light theme" : "Dark theme");
   button.addEventListener("click", () => {
     root.dataset.theme = isDark() ? "light" : "dark";
     refresh();
@@ -26,16 +25,28 @@ function element(tag, properties = {}, ...children) {
   refresh();
 })();
 
+function chooseSize(chosen) {
+  for (const part of document.querySelectorAll("[data-size]")) {
+    part.hidden = part.dataset.size !== chosen;
+    // On paper every size shows, and only the chosen one has its answer at the top.
+    part.querySelector(".recap")?.toggleAttribute("hidden", !part.hidden);
+  }
+  document.querySelectorAll("[data-choose]").forEach((button) => (button.ariaPressed = button.dataset.choose === chosen));
+}
+
 for (const button of document.querySelectorAll("[data-choose]")) {
+  button.parentElement.hidden = false;
   button.addEventListener("click", () => {
     const chosen = button.dataset.choose;
     const top = button.getBoundingClientRect().top;
     const owner = button.closest("[data-size]");
-    document.querySelectorAll("[data-size]").forEach((part) => (part.hidden = part.dataset.size !== chosen));
-    document.querySelectorAll("[data-choose]").forEach((other) => (other.ariaPressed = other.dataset.choose === chosen));
+    chooseSize(chosen);
     // A button in a hidden part hands over to its twin, which is kept in the same place on the screen.
     const shown = owner ? document.querySelector(`[data-size="${chosen}"] [data-choose="${chosen}"]`) : button;
     shown.focus({ preventScroll: true });
     scrollBy(0, shown.getBoundingClientRect().top - top);
   });
 }
+
+const firstChoice = document.querySelector('[data-choose][aria-pressed="true"]');
+if (firstChoice) chooseSize(firstChoice.dataset.choose);

@@ -6,7 +6,6 @@ use belady::compare::Comparison;
 use belady::curve::Curves;
 use belady::{Capacity, Unit};
 use belady_trace::internal::escape::display;
-use serde::Serialize;
 
 use crate::compare::distinct;
 use crate::numbers::size;
@@ -19,7 +18,7 @@ const DETAIL: f64 = 500.0;
 const FEW_SERIES: usize = 5;
 
 /// Misses against size, for some policies.
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct Chart {
     pub(crate) unit: Unit,
     pub(crate) requests: u64,
@@ -28,9 +27,11 @@ pub struct Chart {
     pub(crate) series: Vec<Series>,
     /// The sizes of most interest.
     pub(crate) focus: [u64; 2],
+    /// Whether the misses were scaled up from a sample, so that no line is a bound.
+    pub(crate) is_estimate: bool,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub(crate) struct Series {
     pub name: String,
     pub kind: Kind,
@@ -40,12 +41,11 @@ pub(crate) struct Series {
     pub continuous: bool,
     /// Picks its colour, dashes and marker.
     pub style: usize,
-    /// Whether a page shows it at first. Many lines together are a tangle, so those of least interest start off.
+    /// Many lines together are a tangle, so a page draws those of least interest faint, or switches them off.
     pub prominent: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     /// OPT, or the lower bound: nothing lies below.
     Floor,
@@ -58,7 +58,7 @@ impl Chart {
     /// The whole curves.
     pub fn of_curves(curves: &Curves) -> Self {
         let sizes = thinned(curves);
-        let mut chart = Self::empty(curves.unit, curves.trace.counted_requests, sizes);
+        let mut chart = Self::empty(curves.unit, curves.trace.counted_requests, sizes, curves.sample.is_some());
         for (name, curve) in curves.named() {
             chart.add(name, true, |size| Some(curve.misses(size)));
         }
@@ -80,7 +80,7 @@ impl Chart {
         // In bytes the curve is LRU's only from the largest object up, so the simulated points stand alone.
         let curves = comparison.curves(unit).filter(|_| unit == Unit::Objects);
         let sizes = curves.map(thinned).unwrap_or_default().union(&simulated).copied().collect();
-        let mut chart = Self::empty(unit, comparison.trace.counted_requests, sizes);
+        let mut chart = Self::empty(unit, comparison.trace.counted_requests, sizes, comparison.sample.is_some());
         let [least, most] = [simulated.first(), simulated.last()].map(|size| size.copied().unwrap_or(1));
         if further.is_some() {
             chart.focus[0] = least;
@@ -126,10 +126,10 @@ impl Chart {
         }
     }
 
-    fn empty(unit: Unit, requests: u64, sizes: BTreeSet<u64>) -> Self {
+    fn empty(unit: Unit, requests: u64, sizes: BTreeSet<u64>, is_estimate: bool) -> Self {
         let focus = [sizes.first(), sizes.last()].map(|size| size.copied().unwrap_or(1));
         let size_labels = sizes.iter().map(|&at| size(Capacity::new(at, unit))).collect();
-        Self { unit, requests, sizes: sizes.into_iter().collect(), size_labels, series: Vec::new(), focus }
+        Self { unit, requests, sizes: sizes.into_iter().collect(), size_labels, series: Vec::new(), focus, is_estimate }
     }
 
     fn add(&mut self, name: &str, continuous: bool, misses: impl Fn(u64) -> Option<u64>) {

@@ -1,14 +1,12 @@
 //! A chart as an SVG figure for a paper: white, self-contained, and readable in grey.
 
-use belady::{Capacity, Unit};
+use belady::Capacity;
 use serde_json::{Value, json};
 
 use crate::chart::{Chart, Kind, Series};
 use crate::numbers::size;
+use crate::plot::{COLOURS, DASHES, round_sizes, round_steps};
 
-/// Okabe and Ito's colours, which colour-blind readers can tell apart, without the yellow that fades on white.
-const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777"];
-const DASHES: [&str; 4] = ["none", "6 3", "2 2.5", "8 2.5 2 2.5"];
 const MARKERS: [&str; 5] = [
     "m-2.5-2.5h5v5h-5z",
     "m0-3.2l3 5.4h-6z",
@@ -40,7 +38,7 @@ fn panel(chart: &Chart) -> Value {
     let [from, to] = if from < to { [from, to] } else { [(from / 2.0).max(1.0), to * 2.0] };
     let percent = |misses: u64| misses as f64 * 100.0 / chart.requests as f64;
     let highest = chart.series.iter().flat_map(|series| shown.iter().filter_map(|&at| series.misses[at])).max();
-    let (step, steps) = vertical_steps(percent(highest.unwrap_or(0)));
+    let (step, steps) = round_steps(percent(highest.unwrap_or(0)));
     let x = |size: u64| round(LEFT + (RIGHT - LEFT) * (size as f64 / from).ln() / (to / from).ln());
     let y = |percent: f64| round(BOTTOM - (BOTTOM - TOP) * percent / (step * steps as f64));
     let points = |series: &Series| -> Vec<String> {
@@ -65,9 +63,10 @@ fn panel(chart: &Chart) -> Value {
         })
     };
     let decimals = (-step.log10().floor()).max(0.0) as usize;
-    let ticks = horizontal_ticks(from, to, chart.unit);
+    let ticks = round_sizes(from, to, chart.unit);
     json!({
         "unit": chart.unit,
+        "quantity": if chart.is_estimate { "Estimated miss ratio" } else { "Miss ratio" },
         "band": band,
         "lines": chart.series.iter().map(line).collect::<Vec<_>>(),
         "x_ticks": ticks.into_iter().map(|tick| (x(tick), size(Capacity::new(tick, chart.unit)))).collect::<Vec<_>>(),
@@ -77,32 +76,4 @@ fn panel(chart: &Chart) -> Value {
 
 fn round(coordinate: f64) -> f64 {
     (coordinate * 10.0).round() / 10.0
-}
-
-/// A round step, and the number of them that reach `highest`.
-fn vertical_steps(highest: f64) -> (f64, usize) {
-    let highest = if highest > 0.0 { highest } else { 1.0 };
-    let decade = 10f64.powf((highest / 6.0).log10().floor());
-    let step = [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|times| times * decade)
-        .find(|step| step * 6.0 >= highest)
-        .unwrap_or(10.0 * decade);
-    (step, (highest / step - 1e-9).ceil() as usize)
-}
-
-/// The densest round sizes that leave room for their labels.
-fn horizontal_ticks(from: f64, to: f64, unit: Unit) -> Vec<u64> {
-    let ladders: [(u64, &[u64]); 4] = match unit {
-        Unit::Objects => [(10, &[1, 2, 5]), (10, &[1]), (100, &[1]), (1000, &[1])],
-        Unit::Bytes => [(2, &[1]), (4, &[1]), (32, &[1]), (1024, &[1])],
-    };
-    let ticks = |(base, steps): (u64, &[u64])| -> Vec<u64> {
-        let all = (0..)
-            .map_while(|power| base.checked_pow(power))
-            .flat_map(|power| steps.iter().filter_map(move |step| power.checked_mul(*step)));
-        all.filter(|&tick| (from..=to).contains(&(tick as f64))).collect()
-    };
-    let fitting = ladders.into_iter().map(ticks).find(|ticks| ticks.len() <= 8).filter(|ticks| ticks.len() > 1);
-    fitting.unwrap_or_else(|| vec![from as u64, to as u64])
 }

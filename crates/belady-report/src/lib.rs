@@ -15,6 +15,7 @@ pub mod info;
 pub mod json;
 pub mod numbers;
 pub mod page;
+mod plot;
 pub mod prefix;
 mod reading;
 mod rows;

@@ -65,6 +65,29 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
+/// A number to three significant figures, without trailing zeros. From 100 up it is whole.
+pub(crate) fn rounded(number: f64) -> String {
+    if number >= 99.95 || number == 0.0 {
+        return count(number.round() as u64);
+    }
+    let decimals = (2.0 - number.log10().floor()).clamp(1.0, 12.0) as usize;
+    format!("{number:.decimals$}").trim_end_matches('0').trim_end_matches('.').into()
+}
+
+/// A number for an axis: `500`, `20k`, `1.5M`.
+pub(crate) fn short(number: f64) -> String {
+    let units = [(1e18, "E"), (1e15, "P"), (1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];
+    let (unit, name) = units.into_iter().find(|&(unit, _)| number >= unit).unwrap_or((1.0, ""));
+    rounded(number / unit) + name
+}
+
+/// A length of time in one unit, to three figures: `250 ms`, `1.5 min`.
+pub(crate) fn length_of_time(seconds: f64) -> String {
+    let units = [(86_400.0, "d"), (3600.0, "h"), (60.0, "min"), (1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")];
+    let (unit, name) = units.into_iter().find(|&(unit, _)| seconds >= unit).unwrap_or((1.0, "s"));
+    format!("{} {name}", rounded(seconds / unit))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -75,5 +98,8 @@ mod tests {
         assert_eq!([0.0, 0.5, 0.000_012].map(percent), ["0.00%", "50.00%", "0.0012%"]);
         assert_eq!([0, 1000, 64 << 20, 20_000_000, 1536].map(bytes), ["0 B", "1000 B", "64 MiB", "20 MB", "1.50 KiB"]);
         assert_eq!([1.5, 61.0, 90_000.0].map(duration), ["1.500 s", "1 min 1 s", "1 d 1 h"]);
+        assert_eq!([0.0, 0.012_34, 10.0, 99.99, 1234.5].map(rounded), ["0", "0.0123", "10", "100", "1,235"]);
+        assert_eq!([500.0, 20_000.0, 1.5e6].map(short), ["500", "20k", "1.5M"]);
+        assert_eq!([0.0, 0.001, 0.25, 90.0].map(length_of_time), ["0 s", "1 ms", "250 ms", "1.5 min"]);
     }
 }

@@ -32,7 +32,7 @@ pub(crate) fn left_out(reading: &Reading, dialect: Dialect) -> Option<String> {
 }
 
 /// Enough of the first keys for a misreading to show.
-fn first_keys(reading: &Reading) -> Option<String> {
+pub(crate) fn first_keys(reading: &Reading) -> Option<String> {
     const SHOWN: usize = 3;
     const WIDEST: usize = 60;
     let keys: Vec<String> =

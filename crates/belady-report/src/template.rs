@@ -7,26 +7,20 @@ macro_rules! assets {
     ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../assets/", $name)))),*] };
 }
 
-const TEMPLATES: [(&str, &str); 8] = assets![
+const TEMPLATES: [(&str, &str); 10] = assets![
     "base.html",
     "parts.html",
     "compare.html",
     "curve.html",
     "explain.html",
+    "info.html",
+    "plot.html",
     "figure.svg",
     "prefix.html",
     "prefix.svg"
 ];
 
-const FILES: [(&str, &str); 7] = assets![
-    "page.css",
-    "page.js",
-    "charts.js",
-    "explain.js",
-    "vendor/uplot/LICENSE",
-    "vendor/uplot/uPlot.iife.min.js",
-    "vendor/uplot/uPlot.min.css",
-];
+const FILES: [(&str, &str); 5] = assets!["page.css", "print.css", "page.js", "plot.js", "explain.js"];
 
 pub(crate) fn render(name: &str, context: &Value) -> String {
     let mut environment = Environment::new();

@@ -73,7 +73,7 @@ fn pages_and_figures_are_made_for_every_kind_of_run() {
     ] {
         desk.ok(&format!("{line} --html page.html --plot figure.svg"));
         let (page, figure) = (desk.read("page.html"), desk.read("figure.svg"));
-        assert!(page.contains("Leon Sorokin") && !page.contains('\x1b'), "{line}");
+        assert!(page.contains("<polyline points=\"") && !page.contains("NaN") && !page.contains('\x1b'), "{line}");
         assert!(
             figure.contains("<polyline points=\"") && !figure.contains("None") && !figure.contains("none,"),
             "{line}"

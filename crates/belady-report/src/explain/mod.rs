@@ -1,5 +1,6 @@
 //! The textbook grid: a column for each request and a row for each slot.
 
+mod bands;
 mod text;
 
 use std::io::{self, Write};
