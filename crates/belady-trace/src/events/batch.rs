@@ -70,6 +70,8 @@ pub(crate) struct Batch {
     pub(super) note: Note,
     pub(super) marks: Marks,
     pub(super) condition: Condition,
+    /// False only if nothing has been said and no time is wanted, which spares most records all work on notes.
+    pub(super) has_notes: bool,
     pub(super) unreadable_time: Option<BadRecord>,
     /// The line ends, or the bytes of a binary format, that the chunk spans.
     pub extent: u64,
@@ -87,6 +89,7 @@ pub(crate) struct Batch {
 impl Batch {
     pub fn new(rules: RecordRules) -> Self {
         Self {
+            has_notes: rules.times,
             rules,
             numbers: Vec::new(),
             sizes: Vec::new(),
@@ -130,6 +133,7 @@ impl Batch {
     #[inline(always)]
     fn forget_notes(&mut self) {
         (self.note, self.marks, self.condition) = (Note::EMPTY, Marks::default(), Condition::Always);
+        self.has_notes = self.rules.times;
     }
 
     pub fn text_of(&self, entry: &Entry) -> &[u8] {
@@ -160,13 +164,15 @@ impl Batch {
     pub fn record(&mut self, start: u64, parse: impl FnOnce(&mut Self) -> Parsed) -> bool {
         let before = (self.numbers.len(), self.entries.len());
         self.record_start = start;
-        self.forget_notes();
         if let Err(cause) = parse(self) {
             self.reject(before, cause);
             return self.rules.skip_bad;
         }
-        if self.rules.has_clock() && self.note.time == Stamp::MISSING {
-            self.require_time(before);
+        if self.has_notes {
+            if self.rules.has_clock() && self.note.time == Stamp::MISSING {
+                self.require_time(before);
+            }
+            self.forget_notes();
         }
         true
     }
@@ -175,6 +181,7 @@ impl Batch {
     fn reject(&mut self, (numbers, entries): (usize, usize), cause: BadRecord) {
         self.truncate(numbers, entries);
         self.unreadable_time = None;
+        self.forget_notes();
         self.skip(Reason::Malformed);
         self.first_bad_record.get_or_insert((self.record_start, cause));
     }
@@ -201,7 +208,8 @@ impl Batch {
 
     #[inline(always)]
     pub(super) fn push(&mut self, action: Action, word: u64, text: &[u8], size: u64, count: u32) {
-        let has_more_than_time = self.note.group.is_some() || self.marks.has_lifetime && self.rules.operations;
+        let has_more_than_time =
+            self.has_notes && (self.note.group.is_some() || self.marks.has_lifetime && self.rules.operations);
         if action == Action::Request && count == 1 && text.is_empty() && !has_more_than_time {
             return self.push_number(word, size);
         }
@@ -221,12 +229,18 @@ impl Batch {
 
     #[inline(always)]
     fn push_number(&mut self, number: u64, size: u64) {
-        if self.marks != Marks::default() {
-            self.marked_numbers.push((self.numbers.len() as u32, self.marks));
+        if self.has_notes {
+            self.push_notes_of_number();
         }
         self.numbers.push(number);
         if self.rules.sizes != Sizes::Ignored {
             self.sizes.push(size);
+        }
+    }
+
+    fn push_notes_of_number(&mut self) {
+        if self.marks != Marks::default() {
+            self.marked_numbers.push((self.numbers.len() as u32, self.marks));
         }
         if self.rules.times {
             self.times.push(self.note.time);

@@ -60,8 +60,9 @@ impl Batch {
     pub fn time_on_clock(&mut self, nanoseconds: i64, tick: i64) {
         let parser = self.rules.time_parser;
         self.note.time = match parser.wanted {
+            Times::Ignored => return,
             Times::Clock => Stamp(nanoseconds - nanoseconds % tick),
-            _ => parser.nanoseconds(nanoseconds),
+            Times::AsLogged => parser.nanoseconds(nanoseconds),
         };
     }
 
@@ -111,6 +112,7 @@ impl Batch {
     /// The lifetime of what the record stores or loads.
     #[inline(always)]
     pub fn lifetime(&mut self, lifetime: Lifetime) {
+        self.has_notes = true;
         self.note.lifetime = lifetime;
         self.marks.has_lifetime = matches!(lifetime, Lifetime::Nanoseconds(_));
     }
@@ -118,6 +120,7 @@ impl Batch {
     /// When the record's store, or change of deadline, takes effect.
     #[inline(always)]
     pub fn condition(&mut self, condition: Condition) {
+        self.has_notes = true;
         self.condition = condition;
     }
 
@@ -128,6 +131,7 @@ impl Batch {
             return;
         }
         let is_any = |verbs: &[&[u8]]| verbs.iter().any(|known| known.eq_ignore_ascii_case(verb));
+        self.has_notes = true;
         self.condition = if is_any(&[b"add"]) {
             Condition::IfAbsent
         } else if is_any(&[b"replace", b"cas"]) {
@@ -143,12 +147,14 @@ impl Batch {
     /// Whether the real cache hit on this request; `None` if the record does not say.
     #[inline(always)]
     pub fn recorded(&mut self, hit: impl Into<Option<bool>>) {
+        self.has_notes = true;
         self.marks.recorded_hit = hit.into();
     }
 
     /// Consecutive records with equal `identifier` are one batch, whose keys are looked up together.
     #[inline]
     pub fn group(&mut self, identifier: &[u8]) {
+        self.has_notes = true;
         self.note.group = Some(self.rules.hasher.hash_one(identifier));
     }
 

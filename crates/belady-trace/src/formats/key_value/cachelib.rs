@@ -12,6 +12,9 @@ pub(super) const INFO: FormatInfo = FormatInfo {
     description: "Meta's CacheLib key-value traces; a row stands for op_count requests",
     binary: false,
     recognise: |head| {
+        if !head.mentions("key") || !head.mentions("size") {
+            return Fit::No;
+        }
         let sniffer = TableSniffer::of(head, &Options::default());
         let has = |extra| sniffer.has_columns(&["key", "op", "size", extra]);
         Fit::Certain.when(has("opcount") || has("keysize"))
