@@ -26,7 +26,7 @@ mod pipes {
         let (pipe, mut producer) = std::io::pipe().unwrap();
         let reader = Reader::new([Input::path(format!("/dev/fd/{}", pipe.as_raw_fd()))]).limit(limit).threads(threads);
         let (sender, outcome) = channel();
-        std::thread::spawn(move || sender.send(reader.load()));
+        std::thread::spawn(move || sender.send(reader.load()).is_ok());
         for part in parts {
             producer.write_all(&part).unwrap();
             std::thread::sleep(Duration::from_millis(150));
