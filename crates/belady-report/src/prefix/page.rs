@@ -38,6 +38,7 @@ pub fn page(job: &Analysed, command: &str) -> String {
     let (target_columns, target_rows) = words::target_cells(job);
     let fields = json!({
         "sentences": words::sizing(job),
+        "ceiling": percent(analysis.ceiling.hit_rate),
         "has_reuse": analysis.ceiling.hit_tokens > 0,
         "targets": { "columns": target_columns, "rows": target_rows },
         // Text in a scaled SVG would be too small on a phone, so there is one for each width.

@@ -22,10 +22,17 @@ pub(super) fn as_asked(room: Room) -> String {
 /// A size that was found, in the unit that the user thinks in.
 pub(super) fn found(analysis: &Analysis, room: Room) -> String {
     match room.bytes {
-        Some(size) => bytes(size),
+        Some(size) => bytes_rounded_up(size),
         None if is_in_tokens(analysis) => counted(room.tokens, "token", "tokens"),
         None => counted(room.blocks, "block", "blocks"),
     }
+}
+
+/// Rounded to the nearest, a size that is needed could be too small when it is typed back in.
+fn bytes_rounded_up(size: u64) -> String {
+    let unit = 1024u128.pow(size.max(1).ilog(1024).min(5));
+    let hundredths = (u128::from(size) * 100).div_ceil(unit);
+    bytes((hundredths * unit / 100).try_into().unwrap_or(u64::MAX))
 }
 
 pub(super) fn is_in_tokens(analysis: &Analysis) -> bool {
@@ -133,13 +140,13 @@ pub(super) fn sizing(job: &Analysed) -> Vec<String> {
         let Some((lru, opt)) = target.lru.zip(target.opt) else {
             return format!("No cache reaches a hit rate of {rate}: even an endless one stops at {ceiling}.");
         };
-        let goal = match target.share_of_ceiling {
-            Some(share) => format!("{:.0}% of the {ceiling} that an endless cache would serve", share * 100.0),
-            None => format!("{rate} of the prompt tokens"),
+        let share = match target.share_of_ceiling {
+            Some(share) => format!(", which is {:.0}% of the ceiling", share * 100.0),
+            None => String::new(),
         };
         let best =
             if opt == lru { "no policy needs less".into() } else { format!("OPT needs {}", found(analysis, opt)) };
-        format!("LRU needs {} to serve {goal}; {best}.", found(analysis, lru))
+        format!("LRU needs {} for a hit rate of {rate}{share}; {best}.", found(analysis, lru))
     };
     analysis.targets.get(2).into_iter().chain(analysis.targets.first()).map(sentence).collect()
 }
@@ -173,7 +180,10 @@ pub(super) fn advice(job: &Analysed, summary: &Summary) -> Vec<String> {
     if summary.avoidable_misses > 0 {
         let (room, times) =
             (summary.lru_to_match_opt, summary.lru_to_match_opt.blocks as f64 / summary.room.blocks as f64);
-        sentences.push(format!("LRU matches that OPT with {} ({times:.2} times the size).", found(analysis, room)));
+        sentences.push(format!(
+            "To do as well as OPT does here, LRU needs {} ({times:.2} times the size).",
+            found(analysis, room)
+        ));
     }
     sentences
 }
@@ -187,7 +197,9 @@ pub(super) fn conclusion(job: &Analysed) -> Vec<String> {
 
 pub(super) fn notes(analysis: &Analysis) -> Vec<String> {
     let longest = analysis.trace.longest_prompt_blocks;
-    let is_too_small = analysis.results.iter().any(|row| row.room.blocks < longest) && !analysis.bypass;
+    let targets = analysis.targets.iter().filter_map(|target| target.opt);
+    let mut rooms = analysis.results.iter().map(|row| row.room).chain(targets);
+    let is_too_small = rooms.any(|room| room.blocks < longest) && !analysis.bypass;
     let note = format!(
         "The longest prompt takes {}. A smaller cache keeps only its start here; an engine could not run it.",
         found(analysis, analysis.room(longest))
