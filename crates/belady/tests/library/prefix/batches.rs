@@ -53,7 +53,7 @@ fn plain_misses(batches: &[Vec<usize>], size: usize, policy: &str) -> u64 {
             cache.insert(key, [loaded, now, uses + 1]);
         }
         while cache.len() > size {
-            let rank = |(key, &[loaded, last, uses]): &(&usize, &[usize; 3])| match policy {
+            let rank = |&(key, &[loaded, last, uses]): &(&usize, &[usize; 3])| match policy {
                 _ if batch.contains(key) => (usize::MAX, last),
                 "fifo" => (0, loaded),
                 "lfu" => (uses, last),
