@@ -4,7 +4,6 @@ The trace must state its `block_size` and list full blocks only: the peer also c
 """
 
 import argparse
-import csv
 import json
 import subprocess
 import sys
@@ -35,11 +34,10 @@ def peer_command(trace: Path) -> list[str | Path]:
     return [sys.executable, "-m", "kvcache_sim", "run", "--trace", trace, *options]
 
 
-def hit_tokens(belady: Path, trace: Path, sizes: list[int]) -> list[dict[str, int]]:
-    """The hits of the peer's policies. Its optimum may drop the running prompt."""
+def curves(belady: Path, trace: Path, sizes: list[int]) -> Any:
+    """The peer's optimum may drop the running prompt, so ours must bypass too."""
     command: list[str | Path] = [belady, "curve", trace, "--prefix", "--bypass", "-s", ",".join(map(str, sizes))]
-    rows = csv.DictReader(subprocess.check_output([*command, "--output", "csv"], text=True).splitlines())
-    return [{"lru": int(row["lru_hit_tokens"]), "optimal": int(row["opt_hit_tokens"])} for row in rows]
+    return json.loads(subprocess.check_output([*command, "--output", "json"]))
 
 
 def check_counts(belady: Path, trace: Path, folder: Path, theirs: dict[str, Any]) -> int:
@@ -50,16 +48,22 @@ def check_counts(belady: Path, trace: Path, folder: Path, theirs: dict[str, Any]
     """
     first_half = folder / "first-half.jsonl"
     first_half.write_text("".join(trace.read_text().splitlines(keepends=True)[: theirs["metadata"]["warmupRequests"]]))
-    points = theirs["points"]
-    if not points:
+    sizes = [point["cacheBlocks"] for point in theirs["points"]]
+    if not sizes:
         sys.exit("the peer reports no size for this trace, so there is nothing to compare")
-    sizes = [point["cacheBlocks"] for point in points]
-    pairs = zip(points, hit_tokens(belady, trace, sizes), hit_tokens(belady, first_half, sizes), strict=True)
-    for point, whole, first in pairs:
-        for policy, result in point["results"].items():
-            if (ours := whole[policy] - first[policy]) != result["hitTokens"]:
-                sys.exit(f"{policy} at {point['gib']} GiB: {ours} hit tokens here, {result['hitTokens']} in the peer")
-    return sum(len(point["results"]) for point in points)
+    whole, start = curves(belady, trace, sizes), curves(belady, first_half, sizes)
+    compared = 0
+    for point, of_whole, of_start in zip(theirs["points"], whole["curve"], start["curve"], strict=True):
+        fields = {"optimal": "opt_hit_tokens"}
+        # On a prompt longer than the cache, the peer's LRU evicts the block that it has just loaded.
+        if point["cacheBlocks"] >= whole["trace"]["longest_prompt_blocks"]:
+            fields["lru"] = "lru_hit_tokens"
+        for policy, field in fields.items():
+            ours, peers = of_whole[field] - of_start[field], point["results"][policy]["hitTokens"]
+            if ours != peers:
+                sys.exit(f"{policy} at {point['gib']} GiB: {ours} hit tokens here, {peers} in the peer")
+            compared += 1
+    return compared
 
 
 def row(name: str, runs: list[ProcessRun], peer: ProcessRun) -> str:
@@ -86,7 +90,7 @@ def main() -> None:
     print(f"| OPT and LRU on {trace.name} | CPU | Wall | Memory | Faster in CPU |\n|---|--:|--:|--:|--:|")
     print(row(f"kvcache-simulator, {len(BUDGETS_GIB)} sizes", [peer], peer))
     print(row(f"belady, all {sizes:,} sizes", ours, peer))
-    print(f"\nAll {agreeing} counts of hit tokens that both give are equal.")
+    print(f"\nAll {agreeing} counts of hit tokens for the same cache are equal.")
 
 
 if __name__ == "__main__":
