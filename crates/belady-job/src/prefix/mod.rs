@@ -88,7 +88,8 @@ pub fn curve(source: PromptSource, settings: &CurveSettings, context: &Context) 
 pub fn hint(reading: &Reading, dialect: Dialect) -> Option<String> {
     let hint = "This is a trace of LLM prompts, read here as unrelated blocks, which is not how any engine caches them. \
                 Add `prefix` for the hit rates of a prefix cache.";
-    reading.holds_prompts().then(|| dialect.word(hint))
+    let names_a_prompt = |key: &String| ["hash_ids", "block_hashes", "token_ids"].iter().any(|name| key.contains(name));
+    (reading.holds_prompts() || reading.columns.get("key").is_some_and(names_a_prompt)).then(|| dialect.word(hint))
 }
 
 /// `None` if none were named.
