@@ -50,10 +50,22 @@ fn hyperbolic_evicts_the_lowest_rate_as_often_as_its_sample_holds_it() {
 }
 
 #[test]
-fn lecar_with_all_weight_on_one_expert_is_that_expert() {
+fn lecar_with_all_weight_fixed_on_one_expert_is_that_expert() {
     let keys = zipf(200, 5000);
-    assert_eq!(missed("lecar:lru=1", &keys, 20), missed("lru", &keys, 20));
-    assert_eq!(missed("lecar:lru=0", &keys, 20), missed("lfu", &keys, 20));
+    assert_eq!(missed("lecar:lru=1:rate=0", &keys, 20), missed("lru", &keys, 20));
+    assert_eq!(missed("lecar:lru=0:rate=0", &keys, 20), missed("lfu", &keys, 20));
+}
+
+/// Every 200 requests, new keys take the place of all the old ones. LFU clings to the old.
+fn moving_popularity() -> Vec<Key> {
+    zipf(30, 20_000).iter().zip(0..).map(|(key, time)| key + time / 200 * 30).collect()
+}
+
+#[test]
+fn lecar_can_return_to_an_expert_that_has_lost_all_its_weight() {
+    let keys = moving_popularity();
+    let (lru, lfu) = (miss_count("lru", &keys, 20), miss_count("lfu", &keys, 20));
+    assert!(miss_count("lecar:lru=0", &keys, 20) < lru + (lfu - lru) / 2);
 }
 
 #[test]
@@ -70,7 +82,7 @@ fn lecar_evicts_what_lru_or_lfu_would_as_often_as_their_weights_say() {
 
 #[test]
 fn lecar_learns_to_follow_lru_when_popularity_keeps_moving() {
-    let keys: Vec<Key> = zipf(30, 20_000).iter().zip(0..).map(|(key, time)| key + time / 200 * 30).collect();
+    let keys = moving_popularity();
     let (lru, fixed) = (miss_count("lru", &keys, 20), miss_count("lecar:lru=0.05:rate=0", &keys, 20));
     assert!(miss_count("lecar:lru=0.05", &keys, 20) < lru + (fixed - lru) / 4);
 }

@@ -37,7 +37,8 @@ pub(super) const WIDTHS: ByBand = {
     widths
 };
 
-/// The band of an age, and how far through it the age is. Ages beyond the last band give `BANDS`.
+/// The band of an age, and how far through it the age is on the bands' logarithmic scale.
+/// Ages beyond the last band give `BANDS`.
 #[inline(always)]
 pub(super) fn locate(age: f32) -> (usize, f32) {
     let steps = (1.0 + age * (1.0 / KNEE)).to_bits() - ONE;
@@ -78,8 +79,14 @@ mod tests {
     fn each_age_falls_in_the_band_that_spans_it() {
         for band in 0..BANDS {
             for share in [0.01, 0.5, 0.99] {
-                let (found, progress) = locate(STARTS[band] + share * WIDTHS[band]);
-                assert!(found == band && (progress - share).abs() < 0.1, "{band} {share}");
+                let age = STARTS[band] + share * WIDTHS[band];
+                // The scale is the binary logarithm, drawn straight between powers of two.
+                let scaled = 1.0 + age / KNEE;
+                let whole = scaled.log2().floor();
+                let doublings = whole + scaled / whole.exp2() - 1.0;
+                let (found, progress) = locate(age);
+                assert_eq!(found, band);
+                assert!((band as f32 + progress - 1.5 * doublings).abs() < 1e-4, "{band} {share}");
             }
         }
         assert_eq!([0.0, 171.0, f32::INFINITY].map(band_of), [0, BANDS, BANDS]);
