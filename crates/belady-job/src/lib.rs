@@ -19,6 +19,7 @@ pub mod convert;
 pub mod curve;
 mod dialect;
 mod error;
+pub mod generate;
 pub mod info;
 mod one_cache;
 pub mod prefix;

@@ -6,11 +6,20 @@ pub use crate::keys::{number_integers, stream_integers, with_request_sizes};
 pub use crate::reader::split_keys;
 pub use crate::text::escape;
 pub use crate::write::Compressor;
-use crate::{Loaded, ReadError, Reader};
+use crate::{Loaded, Names, ReadError, Reader};
 
 /// As [`Reader::load`], showing the dense keys to `watch` as they are read.
 pub fn load_watched(reader: &Reader, watch: impl FnMut(&[Key]) -> belady::Result<()>) -> Result<Loaded, ReadError> {
     reader.load_watched(watch)
+}
+
+/// Names for showing keys that came from no file, in the order of their numbers.
+pub fn names_from<'a>(texts: impl IntoIterator<Item = &'a [u8]>) -> belady::Result<Names> {
+    let mut names = Names::default();
+    for text in texts {
+        names.push_label(text)?;
+    }
+    Ok(names)
 }
 
 /// Lets tests move the boundaries between chunks.

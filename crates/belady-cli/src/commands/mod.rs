@@ -1,7 +1,6 @@
 //! The commands, a file each. They parse flags and write results; the work is done in the libraries.
 
 mod compare;
-mod conversations;
 mod convert;
 mod curve;
 mod explain;

@@ -118,6 +118,12 @@ impl Names {
         key
     }
 
+    /// Adds a name that is only for showing, and is never looked up.
+    pub(crate) fn push_label(&mut self, text: &[u8]) -> belady::Result<Key> {
+        self.make_room(1, text.len())?;
+        Ok(self.push(TEXTS, 0, text))
+    }
+
     /// Makes sure that adding this many keys, with this much text, cannot run out of memory.
     pub(crate) fn make_room(&mut self, keys: usize, text_len: usize) -> belady::Result<()> {
         memory::try_reserve(&mut self.words, keys)?;
