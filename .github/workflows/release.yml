@@ -47,7 +47,6 @@ jobs:
           "$BINARY" compare examples/trace.txt
           "$BINARY" man --dir "$NAME/man1"
           cp "$BINARY" README.md LICENSE-* "$NAME"
-          cp crates/belady-report/assets/vendor/uplot/LICENSE "$NAME/LICENSE-uPlot"
           mkdir dist
           tar czf "dist/$NAME.tar.gz" "$NAME"
       - name: Build the wheel, which serves every Python from 3.10

@@ -21,6 +21,9 @@ from ._errors import (
     TraceWarning,
     WorkerError,
 )
+from ._explain import Explanation, explain
+from ._generate import generate
+from ._info import Description, info
 from ._options import ReadOptions
 from ._policy import Policy
 from ._proof import Schedule, Verdict, schedule, verify
@@ -38,6 +41,8 @@ __all__ = [
     "BeladyError",
     "Comparison",
     "Curves",
+    "Description",
+    "Explanation",
     "LimitError",
     "Policy",
     "PolicyError",
@@ -55,6 +60,9 @@ __all__ = [
     "compare",
     "curve",
     "distances",
+    "explain",
+    "generate",
+    "info",
     "next_use",
     "opt_misses",
     "read",

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _columns, _native
-from ._arguments import Size, is_path, listed, size_texts, thread_count
+from ._arguments import Path, Size, is_path, listed, size_texts, thread_count
 from ._comparison import Comparison
 from ._errors import ArgumentError, PolicyError, within_memory
 from ._options import CompareOptions, OptOptions
+from ._pages import Page, call_of, page_for
 from ._policy import Policies, PolicyChoice, bind, check_names, name_of, stand_in
 from ._settings import spell
 from ._sources import Source, source_of
@@ -37,7 +38,7 @@ def opt_misses(keys: Keys, size: Size, **options: "Unpack[OptOptions]") -> int:
         raise ArgumentError("this function takes a size in objects; compare takes bytes")
     if source.held is not None and len(source.held) == 0:
         return 0
-    found = _run(source, None, None, None)
+    found = _run(source, None, None, None, None)
     if found.json["sample"]:
         raise ArgumentError("a sampled trace gives estimates, which only compare and curve report")
     if found.bounds:
@@ -51,17 +52,20 @@ def compare(
     *,
     policies: Policies = None,
     baseline: PolicyChoice | None = None,
+    html: Path | None = None,
     threads: int | None = None,
     **options: "Unpack[CompareOptions]",
 ) -> Comparison:
     """Runs OPT beside other policies. The options are the flags of `belady compare`, such as `sizes` and `ttl`.
 
     Keys in memory can have `object_sizes`, `times`, `operations`, `lifetimes` and `batches`, with a value for each.
+    `html` also saves the result as a page, at that path.
     """
     chosen = None if policies is None else listed(policies)
+    page = page_for(html, "compare", keys, {"policies": chosen, "baseline": baseline, **options})
     source = source_of("compare", keys, with_policy_names(options, chosen, baseline))
     check_classes(chosen, baseline, source.needs)
-    return _run(source, chosen, baseline, thread_count(threads))
+    return _run(source, chosen, baseline, thread_count(threads), page)
 
 
 def with_policy_names(
@@ -86,16 +90,24 @@ def check_classes(policies: list[PolicyChoice] | None, baseline: PolicyChoice | 
 
 
 def _run(
-    source: Source, policies: list[PolicyChoice] | None, baseline: PolicyChoice | None, threads: int | None
+    source: Source,
+    policies: list[PolicyChoice] | None,
+    baseline: PolicyChoice | None,
+    threads: int | None,
+    page: Page | None,
 ) -> Comparison:
+    settings, call = source.settings, call_of(page)
     if source.needs.prompts:
-        document, text = _native.compare_prompts(source.native, source.settings, threads)
-    elif _classes(policies, baseline):
-        # A class sees the trace's own keys, so the trace is read before the policies are made.
+        document, text, content = _native.compare_prompts(source.native, settings, threads, call)
+    elif page or _classes(policies, baseline):
+        # A class and a page both see the trace's own keys, so the trace is read first.
         trace = source.load(threads)
         bound = None if policies is None else [bind(policy, trace) for policy in policies]
         bound_baseline = None if baseline is None else bind(baseline, trace)
-        document, text = _native.compare(trace._native, source.settings, bound, bound_baseline, threads)
+        native = trace._named() if page else trace._native
+        document, text, content = _native.compare(native, settings, bound, bound_baseline, threads, call)
     else:
-        document, text = _native.compare(source.native, source.settings, None, None, threads)
+        document, text, content = _native.compare(source.native, settings, None, None, threads, None)
+    if page:
+        page.save(content)
     return Comparison(json.loads(document), text)

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arguments import import_extra, thread_count
-from ._errors import ArgumentError, within_memory
+from ._arguments import Path, import_extra, thread_count
+from ._errors import within_memory
 from ._options import CurveOptions
+from ._pages import call_of, page_for
 from ._sources import as_trace, source_of
 from ._table import Row, Table, draw_ratios
 from ._trace import Keys
@@ -85,15 +86,20 @@ class Curves(Table):
 def curve(
     keys: Keys,
     *,
+    html: Path | None = None,
     threads: int | None = None,
     **options: "Unpack[CurveOptions]",
 ) -> Curves:
-    """OPT and LRU at every size, in one pass. The options are the flags of `belady curve`. A path is streamed."""
-    if "initial" in options:
-        raise ArgumentError("a curve is for caches that start empty, so it takes no initial keys; use warmup")
+    """OPT and LRU at every size, in one pass. The options are the flags of `belady curve`. A path is streamed.
+
+    `html` also saves the result as a page, at that path.
+    """
+    page = page_for(html, "curve", keys, options)
     source = source_of("curve", keys, options)
     job = _native.curve_of_prompts if source.needs.prompts else _native.curve
-    head, text, columns = job(source.native, source.settings, thread_count(threads))
+    (head, text, content), columns = job(source.native, source.settings, thread_count(threads), call_of(page))
+    if page:
+        page.save(content)
     return Curves(json.loads(head), text, dict(columns))
 
 

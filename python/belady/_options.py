@@ -90,8 +90,12 @@ class _Comparing(_Counting, total=False):
     tolerance: float
 
 
+class InfoOptions(_Reading, Columns, total=False):
+    """The options of `info`."""
+
+
 class CacheOptions(_Reading, _Model, _Initial, Columns, total=False):
-    """The options of `schedule` and `verify`."""
+    """The options of `explain`, `schedule` and `verify`."""
 
 
 class OptOptions(_Comparing, _Initial, Columns, total=False):

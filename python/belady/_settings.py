@@ -14,7 +14,7 @@ from . import _native, _times
 from ._arguments import listed, size_texts
 from ._errors import ArgumentError
 
-Job: TypeAlias = Literal["read", "compare", "curve", "one_cache"]
+Job: TypeAlias = Literal["read", "compare", "curve", "one_cache", "info"]
 Spelled: TypeAlias = dict[str, bool | list[str]]
 
 

@@ -1,5 +1,6 @@
 """From whatever was passed as a trace to what a job runs on."""
 
+import functools
 import os
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from ._trace import Files, Keys, Trace
 
 # The options for reading that are about records, and not about the layout of a file.
 _ALSO_IN_MEMORY = {"time_unit", "ops", "size_change", "limit", "sample"}
+# The others read their traces as part of their work.
+_JOBS_THAT_LOAD = ("compare", "curve")
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,17 @@ class Source:
     def load(self, threads: int | None) -> Trace:
         return self.trace_of(_native.load(self.job, self.native, self.settings, threads))
 
+    def holding(self, trace: Trace) -> "Source":
+        return Source(self.job, self.settings, self.needs, trace._native, trace)
 
-def source_of(job: Job, keys: Keys, options: Mapping[str, Any], policy: str | None = None) -> Source:
+
+def source_of(job: Job, keys: Keys, options: Mapping[str, Any], policies: str | None = None) -> Source:
     """Checks the settings, and then the trace. A string is a path, never a sequence of characters."""
     options = dict(options)
-    initial = _numbering.initial_keys(options.pop("initial", ()))
+    initial = _numbering.initial_keys(options.pop("initial", ())) if "initial" in settings_of(job) else []
     columns = {name: column for name in _records.COLUMN_SETTINGS if (column := options.pop(name, None)) is not None}
     settings = spell(job, options)
-    needs = _native.check(job, settings, policy)
+    needs = _native.check(job, settings, policies)
     if needs.prompts and initial:
         raise ArgumentError("a prefix cache starts empty, so it takes no initial keys; use warmup_prompts")
     if not is_path(keys) and not isinstance(keys, Trace):
@@ -83,7 +89,7 @@ def _of_trace(job: Job, trace: Trace, settings: Spelled, needs: _native.Needs) -
     if not lacks_columns and not (needs.likes_times and origin.is_unchanged()):
         return Source(job, settings, needs, trace._native, trace)
 
-    if job != "one_cache" and needs.signature in trace._fuller:
+    if job in _JOBS_THAT_LOAD and needs.signature in trace._fuller:
         fuller = trace._fuller[needs.signature]
         return Source(job, settings, needs, fuller._native, fuller)
     if not origin.is_unchanged():
@@ -94,11 +100,11 @@ def _of_trace(job: Job, trace: Trace, settings: Spelled, needs: _native.Needs) -
     if needs.prompts and origin.files.initial:
         raise ArgumentError("a prefix cache starts empty, and this Trace has initial keys; use warmup_prompts")
     unread = Source(job, settings, needs, origin.files)
-    if job == "one_cache" or needs.prompts:
+    if job not in _JOBS_THAT_LOAD or needs.prompts:
         return unread
     fuller = unread.load(threads=None)
     trace._fuller = {needs.signature: fuller}
-    return Source(job, settings, needs, fuller._native, fuller)
+    return unread.holding(fuller)
 
 
 def _of_keys(
@@ -119,13 +125,18 @@ def _of_keys(
     labels = np.arange(native.key_count, dtype=np.uint64) if blocks is None else blocks
     records, description = _records.table(labels[native.requests()], columns, settings)
 
+    @functools.cache
+    def keys_by_label() -> dict[str, Hashable]:
+        return dict(zip(map(str, labels.tolist()), list_keys(), strict=True))
+
     def own_keys(names: list[str]) -> list[Hashable]:
-        key_of = dict(zip(map(str, labels.tolist()), list_keys(), strict=True))
+        key_of = keys_by_label()
         # A key that comes back as a new object, as after a delete, is named `17#2`.
-        return [key_of.get(name) if "#" not in name else _later_object(name, key_of) for name in names]
+        return [key_of[name] if "#" not in name else _later_object(name, key_of) for name in names]
 
     initial_labels = [str(labels[number]) for number in native.initial()]
-    return Source(job, settings | description, needs, (records, initial_labels), own_keys=own_keys)
+    unread = Source(job, settings | description, needs, (records, initial_labels), own_keys=own_keys)
+    return unread.holding(unread.load(threads=None)) if job in _JOBS_THAT_LOAD else unread
 
 
 def _later_object(name: str, key_of: Mapping[str, Hashable]) -> str:

@@ -59,6 +59,12 @@ class Trace:
         """Each request's index into `keys`."""
         return self._native.requests()
 
+    def _named(self) -> _native.Trace:
+        """The trace with a name for each key, for results that show keys as text."""
+        if self._from_files:
+            return self._native
+        return self._native.with_names([str(key).encode(errors="backslashreplace") for key in self.keys])
+
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
         return {key: number for number, key in enumerate(self.keys)}

@@ -2,7 +2,7 @@
 
 use belady::internal::StreamingOpt;
 use belady::{Size, Unit};
-use belady_job::compare::{self, Extras};
+use belady_job::compare::{self, Charts, Extras};
 use belady_job::settings::CompareSettings;
 use belady_trace::internal::stream_integers;
 use numpy::PyReadonlyArray1;
@@ -13,7 +13,7 @@ use crate::policy::{Choice, Failure};
 use crate::running::run;
 use crate::settings::{Given, parse};
 use crate::trace::{GivenSource, contiguous};
-use crate::{TEXT_WIDTH, with_hint};
+use crate::{Report, TEXT_WIDTH, with_hint};
 
 /// Whether a comparison's sizes count bytes.
 #[pyfunction]
@@ -23,7 +23,7 @@ pub fn is_in_bytes(settings: Given) -> Result<bool> {
     Ok(settings.by == Some(Unit::Bytes) || settings.sizes.iter().any(is_bytes))
 }
 
-/// The JSON and the text of a comparison. `policies` and `baseline` replace the settings of those names.
+/// `policies` and `baseline` replace the settings of those names.
 #[pyfunction(name = "compare")]
 pub fn run_compare(
     py: Python<'_>,
@@ -32,12 +32,14 @@ pub fn run_compare(
     policies: Option<Vec<Choice>>,
     baseline: Option<Choice>,
     threads: Option<usize>,
-) -> Result<(String, String)> {
+    call: Option<&str>,
+) -> Result<Report> {
     let (source, settings) = (source.into(), parse(settings)?);
     let has_python = policies.iter().flatten().chain(&baseline).any(Choice::is_python);
     let compared = Failure::run(py, has_python, threads, |failure, context| {
         let specs = |choice: Choice| choice.specs(failure, &context.progress);
-        let mut extras = Extras::default();
+        let mut extras =
+            Extras { charts: if call.is_some() { Charts::Page } else { Charts::None }, ..Extras::default() };
         if let Some(policies) = policies {
             extras.policies = Some(policies.into_iter().map(specs).collect::<Result<Vec<_>>>()?.concat());
         }
@@ -48,7 +50,11 @@ pub fn run_compare(
         Ok(compare::run(&source, &settings, &extras, context)?)
     })?;
     let text = with_hint(belady_report::compare::table(&compared, TEXT_WIDTH), &compared.reading, compared.dialect);
-    Ok((belady_report::compare::json(&compared).to_string(), text))
+    Ok((
+        belady_report::compare::json(&compared).to_string(),
+        text,
+        call.map(|call| belady_report::page::compare(&compared, call)),
+    ))
 }
 
 /// OPT's misses, counted while the keys are still being numbered; `None` if the size depends on their count.

@@ -11,23 +11,24 @@ use crate::errors::{Result, invalid};
 use crate::running::run;
 use crate::settings::{Given, parse};
 use crate::trace::{GivenSource, Trace, collected};
-use crate::{Column, TEXT_WIDTH, with_hint};
+use crate::{Column, Report, TEXT_WIDTH, with_hint};
 
 /// What per-request results hold where there is no next use or no distance.
 const NONE: i64 = i64::MAX;
 
 pub type NamedColumns<'py> = Vec<(&'static str, Column<'py>)>;
 
-/// The JSON without its rows, the text, and the rows as columns.
+/// The report, whose JSON lacks the rows, and the rows as columns.
 #[pyfunction]
 pub fn curve<'py>(
     py: Python<'py>,
     source: GivenSource,
     settings: Given,
     threads: Option<usize>,
-) -> Result<(String, String, NamedColumns<'py>)> {
+    call: Option<&str>,
+) -> Result<(Report, NamedColumns<'py>)> {
     let (source, settings) = (source.into(), parse(settings)?);
-    let (head, text, columns) = run(py, threads, |context| {
+    let (report, columns) = run(py, threads, |context| {
         let profiled = belady_job::curve::run(&source, &settings, context)?;
         let report = CurveReport::new(&profiled);
         let mut columns: Vec<(&str, Vec<i64>)> =
@@ -39,9 +40,10 @@ pub fn curve<'py>(
             }
         }
         let text = with_hint(report.table(TEXT_WIDTH), &profiled.reading, context.dialect);
-        Ok((report.json_head().to_string(), text, columns))
+        let page = call.map(|call| belady_report::page::curve(&report, call));
+        Ok(((report.json_head().to_string(), text, page), columns))
     })?;
-    Ok((head, text, columns.into_iter().map(|(name, column)| (name, column.into_pyarray(py))).collect()))
+    Ok((report, columns.into_iter().map(|(name, column)| (name, column.into_pyarray(py))).collect()))
 }
 
 #[pyfunction]

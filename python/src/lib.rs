@@ -3,6 +3,8 @@
 mod compare;
 mod curve;
 mod errors;
+mod generate;
+mod info;
 mod needs;
 mod one_cache;
 mod policy;
@@ -24,6 +26,10 @@ use pyo3::prelude::*;
 const TEXT_WIDTH: usize = 100;
 
 type Column<'py> = Bound<'py, numpy::PyArray1<i64>>;
+
+/// A result as JSON, as text, and as a page if one was asked for.
+/// A job is asked for its page by being given the Python `call` that the page quotes.
+type Report = (String, String, Option<String>);
 
 /// A result's text, with a pointer to `prefix` if prompts were read as unrelated keys.
 fn with_hint(text: String, reading: &belady_trace::Reading, dialect: belady_job::Dialect) -> String {
@@ -83,6 +89,10 @@ mod _native {
     use super::compare::{is_in_bytes, opt_misses_of_integers, run_compare};
     #[pymodule_export]
     use super::curve::{curve, distances, next_use};
+    #[pymodule_export]
+    use super::generate::generate;
+    #[pymodule_export]
+    use super::info::info;
     #[pymodule_export]
     use super::needs::{Needs, check, load};
     #[pymodule_export]

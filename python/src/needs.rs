@@ -1,13 +1,13 @@
 //! What a job's settings need of a trace, so that Python can tell whether one in memory will do.
 
-use belady_job::settings::{CompareSettings, CurveSettings, OneCacheSettings};
+use belady_job::settings::{CompareSettings, CurveSettings, OneCacheSettings, ReadSettings};
 use belady_job::{OneCache, Requirements, Times, compare, curve, prefix};
 use pyo3::prelude::*;
 
 use crate::errors::{Result, invalid};
 use crate::running::run;
 use crate::settings::{Given, parse};
-use crate::trace::{GivenSource, Trace};
+use crate::trace::{GivenSource, Trace, hide_table};
 
 #[derive(Default)]
 #[pyclass(frozen, get_all, module = "belady._native")]
@@ -40,9 +40,9 @@ impl Needs {
     }
 }
 
-/// Refuses bad settings before any trace is read. `policy` is that of a job about one cache.
+/// Refuses bad settings before any trace is read. `policies` are those of a job about one cache.
 #[pyfunction]
-pub fn check(job: &str, settings: Given, policy: Option<&str>) -> Result<Needs> {
+pub fn check(job: &str, settings: Given, policies: Option<&str>) -> Result<Needs> {
     let prompts = Needs { prompts: true, ..Needs::default() };
     let required = match job {
         "compare" => {
@@ -60,10 +60,14 @@ pub fn check(job: &str, settings: Given, policy: Option<&str>) -> Result<Needs> 
             }
             curve::check(&settings)?
         }
+        "info" => {
+            parse::<ReadSettings>(settings)?;
+            Requirements { times: Times::IfKnown, ..Requirements::default() }
+        }
         _ => {
             let settings: OneCacheSettings = parse(settings)?;
-            let policy = policy.map(|text| settings.policy(text)).transpose()?;
-            OneCache::check(&settings, policy.as_slice())?
+            let policies = policies.map(|list| settings.policies(list)).transpose()?;
+            OneCache::check(&settings, &policies.unwrap_or_default())?
         }
     };
     Ok(Needs::of(required))
@@ -74,10 +78,12 @@ pub fn check(job: &str, settings: Given, policy: Option<&str>) -> Result<Needs> 
 pub fn load(py: Python<'_>, job: &str, source: GivenSource, settings: Given, threads: Option<usize>) -> Result<Trace> {
     let source = source.into();
     run(py, threads, |context| {
-        Ok(Trace(match job {
+        let mut held = match job {
             "compare" => compare::load(&source, &parse(settings)?, context)?,
             "curve" => curve::load(&source, &parse(settings)?, context)?,
             _ => return Err(invalid(format!("the job {job:?} holds its own trace"))),
-        }))
+        };
+        hide_table(&source, &mut held.reading);
+        Ok(Trace(held))
     })
 }

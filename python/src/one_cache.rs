@@ -1,4 +1,5 @@
-//! The jobs about one cache: schedules, certificates and verdicts. Keys cross as dense numbers, with -1 for none.
+//! The jobs about one cache: explanations, schedules, certificates and verdicts.
+//! Keys cross as dense numbers, with -1 for none.
 
 use std::path::PathBuf;
 
@@ -7,18 +8,19 @@ use belady::internal::memory::try_reserve;
 use belady::proof::Move;
 use belady_job::settings::OneCacheSettings;
 use belady_job::{Context, Held, OneCache, Source, VerifyInput};
+use belady_report::explain::Walkthrough;
 use belady_report::verify::VerifyReport;
 use belady_trace::internal::escape::display;
 use belady_trace::{Input, read_certificate};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use crate::errors::Result;
+use crate::errors::{Result, invalid};
 use crate::policy::{Choice, Failure};
 use crate::running::run;
 use crate::settings::{Given, parse};
-use crate::trace::{GivenSource, Trace};
-use crate::{Column, TEXT_WIDTH};
+use crate::trace::{GivenSource, Trace, hide_table};
+use crate::{Column, Report, TEXT_WIDTH};
 
 /// A trace, and the settings of one cache.
 #[pyclass(frozen, module = "belady._native")]
@@ -47,10 +49,11 @@ impl Cache {
 #[pymethods]
 impl Cache {
     #[new]
-    fn new(py: Python<'_>, source: GivenSource, settings: Given, policy: Option<&str>) -> Result<Self> {
+    fn new(py: Python<'_>, source: GivenSource, settings: Given, policies: Option<&str>) -> Result<Self> {
         let (source, settings): (Source, OneCacheSettings) = (source.into(), parse(settings)?);
-        let policy = policy.map(|text| settings.policy(text)).transpose()?;
-        let held = run(py, None, |context| Ok(OneCache::load(&source, &settings, policy.as_slice(), context)?.held))?;
+        let policies = policies.map(|list| settings.policies(list)).transpose()?.unwrap_or_default();
+        let mut held = run(py, None, |context| Ok(OneCache::load(&source, &settings, &policies, context)?.held))?;
+        hide_table(&source, &mut held.reading);
         Ok(Self { held, settings })
     }
 
@@ -77,6 +80,34 @@ impl Cache {
             Ok(columns)
         })?;
         Ok(columns.map(|column| column.into_pyarray(py)))
+    }
+
+    /// `named` is the cache's trace with a name for each key.
+    fn explain(
+        &self,
+        py: Python<'_>,
+        choices: Vec<Choice>,
+        named: &Trace,
+        window: Given,
+        seed: u64,
+        call: Option<&str>,
+    ) -> Result<Report> {
+        let window = parse(window)?;
+        Failure::run(py, choices.iter().any(Choice::is_python), None, |failure, context| {
+            let mut policies = Vec::new();
+            for choice in choices {
+                match choice {
+                    Choice::BuiltIn(list) => policies.extend(self.settings.policies(&list)?),
+                    Choice::Class(class) => policies.push(class.spec(failure, &context.progress)?),
+                }
+            }
+            let mut job = self.job(context)?;
+            job.held.names = named.0.names.clone();
+            let explanations = job.explain(&policies, &window, seed, context)?;
+            let walkthrough = Walkthrough::new(&job.held, job.size, job.bypass, &explanations).map_err(invalid)?;
+            let page = call.map(|call| belady_report::page::explain(&walkthrough, call));
+            Ok((walkthrough.json().to_string(), walkthrough.table(TEXT_WIDTH, false), page))
+        })
     }
 
     fn certificate(&self, py: Python<'_>) -> Result<String> {

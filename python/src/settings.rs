@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use belady_job::settings::{self, CompareSettings, CurveSettings, LoadSettings, OneCacheSettings, Value};
+use belady_job::settings::{self, CompareSettings, CurveSettings, LoadSettings, OneCacheSettings, ReadSettings, Value};
 use pyo3::prelude::*;
 
 use crate::errors::{Result, invalid};
@@ -17,11 +17,14 @@ pub enum GivenValue {
 pub type Given = BTreeMap<String, GivenValue>;
 
 pub fn parse<Settings: clap::Args>(given: Given) -> Result<Settings> {
-    let values = given.into_iter().map(|(name, value)| match value {
+    Ok(settings::by_name(values(given))?)
+}
+
+pub fn values(given: Given) -> impl Iterator<Item = (String, Value)> {
+    given.into_iter().map(|(name, value)| match value {
         GivenValue::Switch(is_on) => (name, Value::Switch(is_on)),
         GivenValue::Texts(texts) => (name, Value::Texts(texts)),
-    });
-    Ok(settings::by_name(values)?)
+    })
 }
 
 /// The settings that a job takes, as JSON.
@@ -32,6 +35,7 @@ pub fn describe(job: &str) -> Result<String> {
         "compare" => settings::describe::<CompareSettings>(),
         "curve" => settings::describe::<CurveSettings>(),
         "one_cache" => settings::describe::<OneCacheSettings>(),
+        "info" => settings::describe::<ReadSettings>(),
         _ => return Err(invalid(format!("there is no job {job:?}"))),
     };
     Ok(serde_json::json!(described).to_string())

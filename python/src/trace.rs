@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use belady::Key;
 use belady::internal::memory::try_reserve;
 use belady_job::{Held, Source};
-use belady_trace::internal::{number_integers, with_request_sizes};
+use belady_trace::Reading;
+use belady_trace::internal::{names_from, number_integers, with_request_sizes};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -86,6 +87,12 @@ impl Trace {
         Ok(collected(self.0.trace.requests().iter().copied())?.into_pyarray(py))
     }
 
+    /// The trace with these names for its keys.
+    fn with_names(&self, names: Vec<Bound<'_, PyBytes>>) -> Result<Self> {
+        let names = names_from(names.iter().map(|name| name.as_bytes()))?;
+        Ok(Self(Held { names: names.into(), ..self.0.clone() }))
+    }
+
     /// The trace with a size for each request, or a block number for each key.
     fn with_attributes(
         &self,
@@ -100,6 +107,15 @@ impl Trace {
             trace = trace.with_blocks(collected(contiguous(&blocks)?.iter().copied())?)?;
         }
         Ok(Self(Held::in_memory(trace)))
+    }
+}
+
+/// Columns in memory are read as a table. Its layout, and the numbers that stand for its keys, are not the user's.
+pub fn hide_table(source: &Source, reading: &mut Reading) {
+    if matches!(source, Source::Bytes { .. }) {
+        reading.format = "keys".into();
+        reading.columns = Default::default();
+        reading.first_keys.clear();
     }
 }
 

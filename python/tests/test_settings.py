@@ -9,7 +9,7 @@ import pytest
 from belady import _options
 from belady._settings import settings_of
 
-PYTHONS_OWN = {"keys", "paths", "threads", "options", *_options.Columns.__annotations__}
+PYTHONS_OWN = {"keys", "paths", "threads", "html", "options", *_options.Columns.__annotations__}
 
 
 @pytest.mark.parametrize(
@@ -17,8 +17,10 @@ PYTHONS_OWN = {"keys", "paths", "threads", "options", *_options.Columns.__annota
     [
         (belady.read, "read", _options.ReadOptions, {"initial"}),
         (belady.compare, "compare", _options.CompareOptions, set()),
+        (belady.info, "info", _options.InfoOptions, set()),
         (belady.curve, "curve", _options.CurveOptions, set()),
         (belady.schedule, "one_cache", _options.CacheOptions, {"policy", "seed"}),
+        (belady.explain, "one_cache", _options.CacheOptions, {"policies", "seed", "from_", "to"}),
         (belady.verify, "one_cache", _options.CacheOptions, {"schedule", "certificate"}),
     ],
 )
