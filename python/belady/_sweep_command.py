@@ -19,6 +19,9 @@ from ._sweep_table import Sweep
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
+_EXAMPLES = """Examples:
+  # Rank two policies over two traces, and keep the results for next time
+  belady sweep trace.txt objects.csv -p lru,s3fifo --results saved"""
 _OWN_HELP = {"sizes": "Cache sizes, as for compare [default: 1%,10%]"}
 _CSV_FIELDS = (
     *("trace", "policy", "size", "unit", "misses", "miss_ratio", "ratio_to_opt", "gap_closed"),
@@ -31,6 +34,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="belady sweep",
         description="Compare policies over many traces, on local cores or a Dask cluster, and rank them.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         argument_default=argparse.SUPPRESS,
     )
     parser.add_argument("paths", nargs="+", metavar="TRACE", help="one file for each trace")
