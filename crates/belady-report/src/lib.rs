@@ -1,7 +1,7 @@
 //! Turns belady's results into tables, CSV, JSON, charts and pages.
 //!
 //! It draws what [`belady_job`] found, and computes nothing of its own. There is a module for each job's text, CSV and
-//! JSON; [`chart`] turns results into lines, which [`page`] and [`figure`] draw from the templates in `assets/`.
+//! JSON; [`chart`] turns results into lines, which [`page`] and [`figure`] draw as SVG from the templates in `assets/`.
 //!
 //! This crate serves the `belady` command and the Python package. Their output is stable; its own functions are not.
 

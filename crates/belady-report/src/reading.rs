@@ -80,10 +80,11 @@ pub(crate) fn facts_under(
     let [writes, deletes] = ["write", "delete"].map(|reason| rest.skipped_by_reason.remove(reason).unwrap_or(0));
     rest.skipped -= writes + deletes;
     let mut facts = facts(&rest, dialect);
-    facts.push((
-        "Operations",
-        format!("{} and {}", counted(writes, "write", "writes"), counted(deletes, "delete", "deletes")),
-    ));
+    if writes + deletes > 0 {
+        let operations =
+            format!("{} and {}", counted(writes, "write", "writes"), counted(deletes, "delete", "deletes"));
+        facts.push(("Operations", operations));
+    }
     facts
 }
 

@@ -5,6 +5,7 @@ mod corrected;
 mod curve;
 mod destination;
 mod files;
+mod info;
 mod man;
 mod prefix;
 mod proofs;

@@ -115,11 +115,9 @@ fn describe(
     belady::internal::memory::check_available(12 * trace.len() as u64 + 24 * trace.distinct() as u64)?;
     context.progress.begin("describing", 3);
 
-    // A front end that keeps its own names gets the dense keys.
-    let name = |key: Key| if (key as usize) < names.len() { display(&names.get(key)) } else { key.to_string() };
     let request = |(index, &key): (usize, &Key)| Request {
         position: index + 1,
-        key: name(key),
+        key: name(names, key),
         size: trace.sizes().map(|sizes| sizes[key as usize]),
         time: times.as_ref().map(|times| times[index]).filter(|time| !time.is_nan()),
     };
@@ -131,12 +129,9 @@ fn describe(
     }
     let clock = times.and_then(|times| Clock::new(times, in_seconds, &mut notes));
 
-    let mut requests_by_key = vec![0u32; trace.distinct()];
-    for &key in trace.requests() {
-        requests_by_key[key as usize] += 1;
-    }
+    let requests_by_key = requests_by_key(trace);
     let seen_once = requests_by_key.iter().filter(|&&requests| requests == 1).count() as u64;
-    let popularity = Popularity::of(&requests_by_key, name);
+    let popularity = Popularity::of(&requests_by_key, names);
     let sizes = SizeFacts::of(trace, &requests_by_key);
     context.progress.advance(1)?;
     let reuse = Reuse::of(trace, clock.as_ref());
@@ -157,4 +152,17 @@ fn describe(
         timeline,
         notes,
     })
+}
+
+fn requests_by_key(trace: &Trace) -> Vec<u32> {
+    let mut requests = vec![0; trace.distinct()];
+    for &key in trace.requests() {
+        requests[key as usize] += 1;
+    }
+    requests
+}
+
+/// A key's name, safe to show. A front end that keeps its own names gets the dense key.
+fn name(names: &Names, key: Key) -> String {
+    if (key as usize) < names.len() { display(&names.get(key)) } else { key.to_string() }
 }

@@ -1,16 +1,18 @@
 //! The mix of reads, writes and deletes, and the lifetimes that they give.
 //!
 //! A reader that keeps operations numbers keys differently: a delete makes no new object, and a write to a block is
-//! no request. So they come from a second reading, and all other figures stay those that `compare` sees by default.
+//! no request. So they come from a second reading, and the counts of keys stay those that `compare` sees by default.
 
 use std::cmp::Reverse;
+use std::path::Path;
+use std::sync::Arc;
 
 use belady::{Action, Lifetime, Operation, Trace};
-use belady_trace::{Ops, Reading, SizeChange};
+use belady_trace::{Names, Ops, Reading, SizeChange};
 use serde::Serialize;
 
 use super::distribution::round_seconds;
-use super::{Described, Distribution};
+use super::{Described, Distribution, Popularity};
 use crate::settings::ReadSettings;
 use crate::{Context, Result, Source};
 
@@ -60,56 +62,79 @@ pub(super) fn add(
     settings: &ReadSettings,
     context: &Context,
 ) -> Result<()> {
-    let reading = &described.reading;
-    let trace = match source {
-        Source::Held(held) if held.trace.operations().is_some() || held.trace.lifetimes().is_some() => {
-            Ok(held.trace.clone())
+    let with_operations = read_with_operations(&described.reading, source, settings, context);
+    // A reading that was cancelled must end the job, not become a note.
+    context.progress.advance(0)?;
+    let mut is_ranked_by_name = false;
+    match with_operations {
+        Ok(None) => {}
+        Ok(Some((trace, names))) => {
+            let writes_are_requests = !source.is_held() && counts_writes(&described.reading, settings, &trace);
+            count(described, &trace, writes_are_requests);
+            // Split at each delete, a popular key would look like many unpopular ones.
+            is_ranked_by_name = !writes_are_requests && (trace.distinct() as u64) < described.trace.distinct;
+            if is_ranked_by_name {
+                described.popularity = Popularity::of(&super::requests_by_key(&trace), &names);
+            }
         }
-        _ if !may_have_operations(reading) => return Ok(()),
-        Source::Held(_) => Err("the trace was read without them; describe its file".to_owned()),
+        Err(cause) => described.notes.push(format!("Operations and lifetimes are not described: {cause}.")),
+    }
+    if described.reading.unused.deletes > 0 {
+        let exception = if is_ranked_by_name { " Only popularity goes by the key's name." } else { "" };
+        described.notes.push(format!("After a delete, a key counts as a new one.{exception}"));
+    }
+    Ok(())
+}
+
+/// The trace's reads with its operations between them, if it has any; or why it cannot be had.
+fn read_with_operations(
+    reading: &Reading,
+    source: &Source,
+    settings: &ReadSettings,
+    context: &Context,
+) -> Result<Option<(Trace, Arc<Names>)>, String> {
+    match source {
+        Source::Held(held) if held.trace.operations().is_some() || held.trace.lifetimes().is_some() => {
+            Ok(Some((held.trace.clone(), held.names.clone())))
+        }
+        _ if !may_have_operations(reading) => Ok(None),
+        Source::Held(_) => Err("the trace was read without them; describe its file".into()),
         Source::Files { paths, .. } if !paths.iter().all(|path| can_reread(path)) => {
-            Err("they take a second reading, which a pipe does not allow; describe a file".to_owned())
+            Err("they take a second reading, which a pipe does not allow; describe a file".into())
         }
         _ => {
             let reader = source.reader(settings, context).operations(true).ops(Ops::Reads);
-            reader.size_change(SizeChange::First).load().map(|loaded| loaded.trace).map_err(|error| error.to_string())
+            let loaded = reader.size_change(SizeChange::First).load().map_err(|error| error.to_string())?;
+            Ok(Some((loaded.trace, Arc::new(loaded.names))))
         }
-    };
-    // A reading that was cancelled must end the job, not become a note.
-    context.progress.advance(0)?;
-    let trace = match trace {
-        Ok(trace) => trace,
-        Err(cause) => {
-            described.notes.push(format!("Operations and lifetimes are not described: {cause}."));
-            return Ok(());
-        }
-    };
-
-    let mut operations = trace.operations().unwrap_or_default();
-    let mut reads = trace.len();
-    let has_writes = operations.iter().any(is_write);
-    // A log with lifetimes may have writes that only come with a read, such as GETEX's, and are never left out.
-    let may_count_writes = settings.ops.map_or(!reading.columns.contains_key("lifetime"), |ops| ops == Ops::All);
-    let writes_are_requests = has_writes && may_count_writes && !source.is_held() && left_out(reading, "write") == 0;
-    if writes_are_requests {
-        (reads, operations) = within(described.trace.requests as usize, operations);
     }
-    let count = |is_wanted: fn(Action) -> bool| operations.iter().filter(|one| is_wanted(one.action)).count() as u64;
-    // A flush is one record, but an operation for each key that it removes.
-    let deletes = if source.is_held() && reading.skipped == 0 {
-        count(|action| action == Action::Delete)
-    } else {
-        left_out(reading, "delete")
+}
+
+/// Whether the first reading took the writes that the second found as requests.
+fn counts_writes(first: &Reading, settings: &ReadSettings, second: &Trace) -> bool {
+    // A log with lifetimes may have writes that only come with a read, such as GETEX's, and are never left out.
+    let may_count = settings.ops.map_or(!first.columns.contains_key("lifetime"), |ops| ops == Ops::All);
+    may_count && left_out(first, "write") == 0 && second.operations().unwrap_or_default().iter().any(is_write)
+}
+
+fn count(described: &mut Described, trace: &Trace, writes_are_requests: bool) {
+    let all = trace.operations().unwrap_or_default();
+    let (reads, operations) =
+        if writes_are_requests { within(described.trace.requests as usize, all) } else { (trace.len(), all) };
+    let of_kind = |is_wanted: fn(Action) -> bool| operations.iter().filter(|one| is_wanted(one.action)).count() as u64;
+    // A flush is one record, but an operation for each key that it removes. So records are counted if there were any.
+    let deletes = match left_out(&described.reading, "delete") {
+        0 => of_kind(|action| action == Action::Delete),
+        records => records,
     };
     described.operations = Some(Operations {
         reads: reads as u64,
-        writes: count(|action| matches!(action, Action::Store(..))),
-        deadline_changes: count(|action| matches!(action, Action::Expire(..))),
+        writes: of_kind(|action| matches!(action, Action::Store(..))),
+        deadline_changes: of_kind(|action| matches!(action, Action::Expire(..))),
         deletes,
         writes_are_requests,
     });
-    described.lifetimes = Lifetimes::of(&trace, reads, operations);
-    Ok(())
+    described.lifetimes = Lifetimes::of(trace, reads, operations);
 }
 
 fn left_out(reading: &Reading, reason: &str) -> u64 {
@@ -122,7 +147,7 @@ fn may_have_operations(reading: &Reading) -> bool {
         || reading.unused.lifetimes + left_out(reading, "write") + left_out(reading, "delete") > 0
 }
 
-fn can_reread(path: &std::path::Path) -> bool {
+fn can_reread(path: &Path) -> bool {
     path.as_os_str() != "-" && !path.starts_with("/dev/fd") && path != "/dev/stdin" && (path.is_file() || path.is_dir())
 }
 

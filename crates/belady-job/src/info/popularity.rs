@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use belady::Key;
+use belady_trace::Names;
 use rayon::slice::ParallelSliceMut;
 use serde::Serialize;
 
@@ -19,6 +20,8 @@ const LEAST_FITTED_KEYS: usize = 10;
 /// The skew of a trace. A key's rank is its place by requests, from 1 for the most requested.
 #[derive(Debug, Clone, Serialize)]
 pub struct Popularity {
+    /// How many keys are ranked.
+    pub keys: u64,
     /// The nearest Zipf law, if enough keys are requested often.
     pub zipf: Option<Zipf>,
     /// The last of the top 1% of the keys, rounded up.
@@ -67,7 +70,7 @@ pub struct TopKey {
 }
 
 impl Popularity {
-    pub(super) fn of(requests_by_key: &[u32], name: impl Fn(Key) -> String) -> Self {
+    pub(super) fn of(requests_by_key: &[u32], names: &Names) -> Self {
         let mut ranked: Vec<(Reverse<u32>, Key)> = requests_by_key.iter().copied().map(Reverse).zip(0..).collect();
         ranked.par_sort_unstable();
         let counts: Vec<u32> = ranked.iter().map(|&(Reverse(requests), _)| requests).collect();
@@ -83,13 +86,14 @@ impl Popularity {
             cumulative_share: f64::from(sums[rank - 1]) / total,
         };
         let top_key = |&(Reverse(requests), key): &(Reverse<u32>, Key)| TopKey {
-            key: name(key).chars().take(LONGEST_KEY_NAME).collect(),
+            key: super::name(names, key).chars().take(LONGEST_KEY_NAME).collect(),
             requests: requests.into(),
             share: f64::from(requests) / total,
         };
         let next_rank =
             |&rank: &usize| (rank < keys).then(|| ((rank as f64 * RANK_STEP) as usize).clamp(rank + 1, keys));
         Self {
+            keys: keys as u64,
             zipf: Zipf::fit(&counts[..counts.partition_point(|&requests| requests >= LEAST_FITTED_REQUESTS)]),
             top_1_percent: at_rank(keys.div_ceil(100)),
             top_10_percent: at_rank(keys.div_ceil(10)),

@@ -16,11 +16,7 @@ impl Walkthrough<'_> {
     pub(crate) fn in_bands(&self) -> Value {
         let steps = &self.policies[0].steps;
         let widest = steps.iter().map(|step| step.key.width()).max().unwrap_or(0);
-        let columns = match widest {
-            0..=3 => 10,
-            4..=8 => 8,
-            _ => 5,
-        };
+        let columns = if widest <= 8 { 8 } else { 5 };
         let band = |start: usize| self.band(start..steps.len().min(start + columns));
         json!({
             "heading": self.heading(),

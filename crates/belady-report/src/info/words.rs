@@ -7,7 +7,7 @@ use crate::numbers::{bytes, count, counted, length_of_time, percent, rounded};
 pub(super) const QUANTILE_COLUMNS: [&str; 7] = ["Quantiles", "Least", "10%", "Median", "90%", "99%", "Greatest"];
 
 /// Below this R², a fitted skew says little.
-const GOOD_FIT: f64 = 0.9;
+const GOOD_FIT: f64 = 0.95;
 
 /// Each fact's name, and its value in words.
 pub(super) fn workload(described: &Described) -> Vec<(&'static str, String)> {
@@ -38,7 +38,7 @@ pub(super) fn sizes(sizes: &SizeFacts) -> String {
 
 fn zipf(popularity: &Popularity) -> String {
     let Some(zipf) = popularity.zipf else { return "too few keys are requested often to fit a Zipf law".into() };
-    let verdict = if zipf.r_squared < GOOD_FIT { ", a poor fit" } else { "" };
+    let verdict = if zipf.r_squared < GOOD_FIT { ", a loose fit" } else { "" };
     let keys = count(zipf.fitted_keys);
     format!("Zipf alpha {:.2} (R² {:.3} over the top {keys} keys{verdict})", zipf.alpha, zipf.r_squared)
 }
@@ -102,8 +102,11 @@ fn rate(timeline: &Timeline) -> Option<String> {
 }
 
 fn working_set(timeline: &Timeline) -> Option<String> {
+    if timeline.windows.len() < 2 {
+        return None;
+    }
     let (median, peak) = (counted(timeline.median_keys?, "key", "keys"), count(timeline.peak_keys?));
-    Some(format!("{median} in a typical {}, and at most {peak}", length(timeline.scale, timeline.window)))
+    Some(format!("{median} in a typical window of {}, and at most {peak}", length(timeline.scale, timeline.window)))
 }
 
 /// A row under [`QUANTILE_COLUMNS`] for each distribution that the trace has.

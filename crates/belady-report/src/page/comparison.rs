@@ -72,7 +72,7 @@ fn detail(compared: &Compared, summary: &Summary, breakdown: &Breakdown) -> Valu
     let window_rows =
         breakdown.windows.iter().map(|window| [count(window.end), percent(window.baseline), percent(window.reference)]);
     json!({
-        "sentences": summary::sentences(compared, summary),
+        "sentences": sentences(compared, summary),
         "split": split(summary, compared.comparison.sample.is_some()),
         "baseline": baseline,
         "reference": breakdown.reference,
@@ -80,6 +80,16 @@ fn detail(compared: &Compared, summary: &Summary, breakdown: &Breakdown) -> Valu
         "window_rows": window_rows.collect::<Vec<_>>(),
         "keys": keys.collect::<Vec<_>>(),
     })
+}
+
+/// The first is the page's headline, so what to do about withheld advice goes under it.
+fn sentences(compared: &Compared, summary: &Summary) -> Vec<String> {
+    let mut sentences = summary::sentences(compared, summary);
+    if let Some(end) = sentences[0].find(". ").filter(|_| summary.doubt.is_some()) {
+        let cure = sentences[0].split_off(end + 1);
+        sentences.insert(1, cure.trim_start().into());
+    }
+    sentences
 }
 
 /// The baseline's misses by cause. The bar is advice in another form, so it is withheld with the advice.
