@@ -13,6 +13,7 @@ BELADY_UPDATE_DOCS=1 rewrites the outputs in `console` blocks, and the figure. B
 
 import doctest
 import functools
+import json
 import lzma
 import os
 import re
@@ -148,6 +149,15 @@ def test_quoted_code_comes_from_a_real_example(page):
         if block.kind in EXAMPLE_SOURCES:
             sources = [" ".join(file.read_text("utf-8").split()) for file in ROOT.glob(EXAMPLE_SOURCES[block.kind])]
             assert any(" ".join(block.text.split()) in source for source in sources), block.text
+
+
+def test_the_accuracy_page_gives_the_simulated_misses_of_the_example_captures(checkout):
+    table = prose_of(ROOT / "docs/accuracy.md")
+    rows = re.findall(r"\| `(examples/[^`]+)` \| `([^`]+)` \| [\d,]+ \| ([\d,]+) \|", table)
+    assert rows
+    for arguments, label, shown in rows:
+        results = json.loads(run(f"belady compare {arguments} --output json").stdout)["results"]
+        assert [f"{row['misses']:,}" for row in results if row["label"] == label] == [shown], arguments
 
 
 def test_the_figure_is_current(checkout):
