@@ -11,8 +11,8 @@ use crate::formats::{Fit, FormatInfo, formats};
 /// The formats that are delimited tables with names of their own for their columns.
 pub(super) const KNOWN_TABLES: [&str; 4] = ["cachelib", "wikimedia", "thesios", "tectonic"];
 
-/// Any text could be these, and they cost the most to judge, so they wait to see whether another format has its marks.
-const GENERAL: [&str; 2] = ["keys", "csv"];
+/// The formats that cost the most to judge, each with its best fit. They are judged last, and only if they can win.
+const GENERAL: [(&str, Fit); 2] = [("csv", Fit::Named), ("keys", Fit::Fallback)];
 
 /// The format that the user named, if any.
 pub(crate) fn named(options: &Options) -> Result<Option<&'static FormatInfo>> {
@@ -90,14 +90,17 @@ pub(super) fn evident(head: &Head) -> Option<&'static FormatInfo> {
 }
 
 fn fits(head: &Head, binary: bool) -> Vec<(&'static FormatInfo, Fit)> {
-    let fits_among = |general: bool| -> Vec<_> {
-        let among =
-            formats().iter().filter(|format| format.binary == binary && GENERAL.contains(&format.name) == general);
-        among.map(|format| (format, (format.recognise)(head))).filter(|&(_, fit)| fit > Fit::No).collect()
-    };
-    let specific = fits_among(false);
-    let is_settled = specific.iter().any(|&(_, fit)| fit > Fit::Named) && !head.bytes.starts_with(ESCAPED_KEYS_MARK);
-    if is_settled { specific } else { [fits_among(true), specific].concat() }
+    let fit_of =
+        |format: &'static FormatInfo| Some((format, (format.recognise)(head))).filter(|&(_, fit)| fit > Fit::No);
+    let of_kind = || formats().iter().filter(|format| format.binary == binary);
+    let is_general = |format: &FormatInfo| GENERAL.iter().any(|(name, _)| *name == format.name);
+    let mut fits: Vec<_> = of_kind().filter(|format| !is_general(format)).filter_map(fit_of).collect();
+    for (name, its_best) in GENERAL {
+        if fits.iter().all(|&(_, fit)| fit <= its_best) || head.bytes.starts_with(ESCAPED_KEYS_MARK) {
+            fits.splice(..0, of_kind().filter(|format| format.name == name).filter_map(fit_of));
+        }
+    }
+    fits
 }
 
 fn best(head: &Head, fits: &[(&'static FormatInfo, Fit)]) -> Result<Option<&'static FormatInfo>> {

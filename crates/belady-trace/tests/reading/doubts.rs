@@ -93,6 +93,17 @@ fn a_scope_or_an_offset_that_is_left_out_of_the_key() {
     assert_doubt(headers, &["lacks the host"], |reader| reader.key_column("uri"), (40, 7));
     let mixed = lines("request", |n, key| format!("GET {}/{key} HTTP/1.1", ["https://a.com", ""][n % 2])).header(true);
     assert_doubt(mixed, &["two keys"], |reader| reader.pattern(r"/(?<key>\d) "), (40, 7));
+    let shelves = lines("shelf,key,size", |n, key| format!("s{},k{key},{}", n % 2, 100 + n % 2 * 100));
+    assert_doubt(shelves, &["`key_column=shelf,key`"], |reader| reader.key_column("shelf").key_column("key"), (40, 14));
+    let origins = lines("", |n, key| format!("https://s{}.com \"GET /{key} HTTP/1.1\" 200", n % 2));
+    assert_doubt(
+        origins,
+        &["`log_format`"],
+        |reader| reader.log_format("https://$host \"$request\" $status"),
+        (40, 14),
+    );
+    let processes = lines("", |n, key| format!("R {:#x} {}", 0x1000 + key * 64, n % 2));
+    assert_doubt(processes, &["field 3"], |reader| reader.key_column("3").key_column("2").block_size(64), (40, 14));
     let hosts = lines("host,method,url", |n, key| format!("web{},GET,/{key}", n % 2));
     assert_doubt(hosts, &["`key_column=host,url`"], |reader| reader.key_column("url"), (40, 7));
 }
@@ -102,6 +113,8 @@ fn operations_that_are_not_understood() {
     let some = lines("op,key", |n, key| format!("{},k{key}", if n % 4 == 0 { "peek" } else { "get" }));
     assert_doubt(some, &["10 of the records"], |reader| reader.op_column("op"), (30, 7));
     let all = lines("op,key", |n, key| format!("{},k{key}", n % 2));
+    let events = lines("event,key", |n, key| format!("{},k{key}", ["view", "edit"][n % 2]));
+    assert_doubt(events, &["column 1 (event)"], |reader| reader.ops(Ops::All), (40, 7));
     assert_doubt(all, &["`ops=all`"], |reader| reader.ops(Ops::All), (40, 7));
 }
 

@@ -227,6 +227,8 @@ fn the_recorded_outcome_is_read_in_each_vendors_words() {
 #[test]
 fn without_a_header_the_values_can_show_the_key() {
     assert_eq!(keys(reader("READ blk3\nWRITE blk7\nREAD blk3\n")), "blk3 blk7 blk3");
+    assert_eq!(keys(reader("cache.get a\nCACHE_SET b\ncache.get a\n")), "a a");
+    assert_eq!(keys(reader("GET|/a|x (a; b)\nGET|/b|x (a; b)\n")), "/a /b");
     assert_eq!(keys(reader("1,get,a\n2,set,b\n2,get,a\n")), "a a");
     assert_eq!(keys(reader("2024-03-05T10:00:00Z a\n2024-03-05T10:00:01Z b\n2024-03-05T10:00:02Z a\n")), "a b a");
     assert_eq!(sized(reader("::1|GET /a HTTP/1.1|200|5\n::2|GET /b HTTP/1.1|200|7\n")), "/a=5 /b=7");

@@ -39,6 +39,8 @@ fn every_way_of_saving_a_table_reads_the_same() {
     ];
     saved.extend(above.map(|above| format!("{above}{clean}").into_bytes()));
     saved.push(clean.trim_end().into());
+    saved.push(format!("```csv\n{clean}```\n").into());
+    saved.push(clean.replace("\n2", "\n#N/A").into());
     saved.push(clean.replace(",20", ",2.0E+01").into());
     saved.push(clean.replace("time,key,size", "TIME,Key,Size (bytes)").into());
     saved.push(clean.replace("\n3", "\ntime,key,size\n3").into());

@@ -20,6 +20,7 @@ use crate::input::Stream;
 const ENVELOPE_FIELDS: [&str; 8] = ["log", "message", "MESSAGE", "msg", "textPayload", "line", "_raw", "@message"];
 
 const ESCAPE: u8 = 0x1b;
+const FENCE: &[u8] = b"```";
 
 #[derive(Clone)]
 pub(super) struct Wrapper(Kind);
@@ -28,6 +29,8 @@ pub(super) struct Wrapper(Kind);
 enum Kind {
     /// A terminal's codes for colours.
     Colours,
+    /// The lines that Markdown puts around pasted text.
+    Fence,
     Prefix,
     /// Each line is a JSON object, with the record in this field.
     Envelope {
@@ -50,6 +53,7 @@ impl Wrapper {
         }
         Self::json_document(head, named, options)
             .or_else(|| (named.is_none() && varnishlog::fits(head)).then_some(Self(Kind::Varnishlog)))
+            .or_else(|| head.bytes.starts_with(FENCE).then_some(Self(Kind::Fence)))
             .or_else(|| Self::colours(head, named, options))
             .or_else(|| Self::envelope(head, named, options))
             .or_else(|| Self::prefix(head, named, options))
@@ -117,6 +121,10 @@ impl Wrapper {
 
     fn rewrite(&self) -> Box<dyn Rewrite> {
         match self.0.clone() {
+            Kind::Fence => EachLine::boxed(|line, out| {
+                out.extend_from_slice(if line.starts_with(FENCE) { b"" } else { line });
+                out.push(b'\n');
+            }),
             Kind::Colours => EachLine::boxed(|line, out| {
                 for (index, piece) in line.split(|&byte| byte == ESCAPE).enumerate() {
                     let code_end = piece.iter().position(u8::is_ascii_alphabetic).filter(|_| index > 0);
@@ -154,6 +162,7 @@ impl Wrapper {
 
     pub fn describe(&self) -> String {
         match &self.0 {
+            Kind::Fence => "a Markdown fence".into(),
             Kind::Colours => "colour codes".into(),
             Kind::Prefix => "a prefix on each line".into(),
             Kind::Envelope { field, .. } => format!("the JSON field {field}"),

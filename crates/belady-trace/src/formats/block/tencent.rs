@@ -51,8 +51,9 @@ fn recognise(head: &Head) -> Fit {
         return Fit::No;
     }
     let records: Vec<Record> = head.data_lines().into_iter().filter_map(Record::of).collect();
-    let is_pages = |record: &&Record| record.sectors % 8 == 0 && record.first % 8 == 0 && record.sectors <= 8192;
+    let is_pages =
+        |record: &&Record| record.sectors.is_multiple_of(8) && record.first.is_multiple_of(8) && record.sectors <= 8192;
     let are_pages = records.len() >= 10 && records.iter().filter(is_pages).count() * 10 >= records.len() * 8;
-    let are_bytes = at_least_half(records.iter().map(|record| record.first % 512 == 0));
+    let are_bytes = at_least_half(records.iter().map(|record| record.first.is_multiple_of(512)));
     if are_pages && !are_bytes { Fit::Likely } else { Fit::Possible }
 }

@@ -109,7 +109,7 @@ impl Layout {
         let doubt = if addresses.len() > 1 && !has_program_counter {
             Some(format!("the lines hold several addresses, and field {} is taken for the one accessed", address + 1))
         } else {
-            let scope = numbers.iter().filter(is_scope).find(|&&at| at < address);
+            let scope = numbers.iter().filter(is_scope).find(|&&at| at < address || distinct(at) <= 8);
             scope.map(|at| {
                 format!("field {} may be a process, whose addresses are its own, and is not in the key", at + 1)
             })

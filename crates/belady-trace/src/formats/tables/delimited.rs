@@ -119,6 +119,13 @@ fn numbers_only(regular: &RegularRows, columns: PlainColumns, batch: &mut Batch)
     batch.numbers.len() == rows && (!wants_sizes || batch.sizes.len() == rows)
 }
 
+/// Whether a row's first cell is one of a spreadsheet's errors, which start as comments do.
+fn starts_with_error(record: &[u8]) -> bool {
+    ["#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"]
+        .iter()
+        .any(|error| record.starts_with(error.as_bytes()))
+}
+
 fn is_always_there(sniffer: &TableSniffer, column: usize) -> bool {
     let rows = sniffer.data();
     sniffer.is_numeric(column) && sniffer.column(column).filter(|value| !value.is_empty()).count() + 1 >= rows.len()
@@ -163,7 +170,10 @@ impl Shape {
     fn skips(&self, record: &[u8], batch: &mut Batch) -> bool {
         let reason = if self.is_header(record) {
             Reason::Header
-        } else if record.starts_with(b"#") && (self.hash_starts_no_value || is_plain_comment(record)) {
+        } else if record.starts_with(b"#")
+            && (self.hash_starts_no_value || is_plain_comment(record))
+            && !starts_with_error(record)
+        {
             Reason::Comment
         } else {
             return false;

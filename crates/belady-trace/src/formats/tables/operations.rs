@@ -8,7 +8,7 @@ use crate::text::hex_byte;
 pub(crate) fn operation(word: &[u8]) -> Option<Op> {
     match word {
         b"GET" | b"get" => Some(Op::Read),
-        _ => Op::from_word(word).or_else(|| rarer_operation(word)),
+        _ => Op::from_word(word).or_else(|| rarer_operation(word.trim_ascii())),
     }
 }
 
@@ -22,7 +22,12 @@ fn rarer_operation(word: &[u8]) -> Option<Op> {
     let lower = lower.get_mut(..word.len())?;
     lower.copy_from_slice(word);
     lower.make_ascii_lowercase();
-    let word = lower.strip_prefix(b"cache_").unwrap_or(lower);
+    // Programs put their own name first, as in `cache.get` or `REDIS_SET`.
+    let last_word = lower.rsplit(|byte| b"._:".contains(byte)).next().filter(|word| word.len() > 2);
+    in_lower_case(lower).or_else(|| last_word.and_then(in_lower_case))
+}
+
+fn in_lower_case(word: &[u8]) -> Option<Op> {
     Some(match word {
         b"get"
         | b"read"

@@ -1,6 +1,7 @@
 //! Finds a table's delimiter and header from its first rows.
 
 use super::candidates::ColumnCandidates;
+use super::roles::values_show_a_key;
 use super::vocabulary;
 use super::vocabulary::KEY;
 use crate::detect::{Head, Line, Options, at_least_half, commonest};
@@ -16,6 +17,9 @@ const MAX_PREAMBLE_ROWS: usize = 100;
 
 /// No name in the vocabulary is longer than this, however it is spaced.
 const MAX_KNOWN_NAME_BYTES: usize = 32;
+
+/// Without a header, a wider row is a list rather than a record.
+const MAX_NAMELESS_COLUMNS: usize = 100;
 
 /// How much of a row is looked at, so that one enormous line costs no more than an ordinary head.
 const MAX_ROW_BYTES: usize = 256 << 10;
@@ -79,6 +83,16 @@ impl<'a> TableSniffer<'a> {
         sniffers.sort_by_key(|sniffer| std::cmp::Reverse(sniffer.merit()));
         let mut best = sniffers.remove(0);
         let as_even = |other: &&Self| other.delimiter != SPACES && other.width > 1 && other.merit() == best.merit();
+        let is_tied = best.header.is_none() && sniffers.iter().any(|other| as_even(&other));
+        if is_tied {
+            // A user agent holds semicolons and commas, but only the true delimiter sets a request's parts apart.
+            let tied = sniffers.iter().position(|other| as_even(&other) && other.shows_a_key(head));
+            match (best.shows_a_key(head), tied) {
+                (true, None) => return best,
+                (false, Some(at)) => return sniffers.swap_remove(at),
+                _ => {}
+            }
+        }
         best.rival = sniffers.iter().find(as_even).filter(|_| best.header.is_none()).map(|other| other.delimiter);
         best
     }
@@ -202,8 +216,13 @@ impl<'a> TableSniffer<'a> {
         &self.rows[self.first_data_row..]
     }
 
+    /// Whether the values alone show which column is the key.
+    pub fn shows_a_key(&self, head: &Head) -> bool {
+        self.width <= MAX_NAMELESS_COLUMNS && self.is_even() && values_show_a_key(&self.candidates(head))
+    }
+
     /// Whether nearly all rows have the same number of fields.
-    pub fn is_even(&self) -> bool {
+    fn is_even(&self) -> bool {
         self.data().iter().filter(|row| row.fields.len() == self.width).count() * 10 >= self.data().len() * 9
     }
 

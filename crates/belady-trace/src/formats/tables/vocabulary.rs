@@ -48,6 +48,8 @@ pub(crate) const TTL: Tiers = &["ttl timetolive lifetime", "maxage expiresin"];
 pub(crate) const SURE_OP: &str = "op operation opcode optype opname iotype";
 pub(crate) const OP: Tiers =
     &[SURE_OP, "command cmd verb method rw type requestmethod httpmethod action event eventname"];
+/// Names that say "operation" about a column of a few different words.
+pub(crate) const LIKELY_OP: &str = "command cmd verb method action event";
 pub(crate) const REPEATS: &str = "count cnt opcount requests hits frequency freq accesses numrequests requestcount";
 /// Columns in which 1 or `true` says that the cache had the object.
 pub(crate) const HIT: Tiers = &["cachehit hit ishit washit cached fromcache iscachehit cachestatus"];

@@ -83,8 +83,10 @@ pub(crate) fn is_refused(op: Op, status: &[u8], batch: &Batch) -> bool {
 #[inline]
 pub(crate) fn cache_outcome(status: &[u8]) -> Option<bool> {
     match status {
-        b"HIT" | b"hit" | b"Hit" => Some(true),
-        b"MISS" | b"miss" | b"Miss" => Some(false),
+        b"HIT" | b"hit" | b"Hit" | b"TCP_HIT" | b"TCP_MEM_HIT" | b"TCP_IMS_HIT" | b"TCP_REFRESH_UNMODIFIED" => {
+            Some(true)
+        }
+        b"MISS" | b"miss" | b"Miss" | b"EXPIRED" | b"TCP_MISS" | b"TCP_TUNNEL" | b"TCP_REFRESH_MODIFIED" => Some(false),
         b"" | b"-" => None,
         _ => unusual_cache_outcome(status),
     }

@@ -4,7 +4,7 @@ use super::http::{cache_outcome, is_refused, method_op};
 use crate::events::{Batch, Op, Parsed, Reason};
 use crate::formats::plan::ParsePlan;
 use crate::formats::{Fit, FormatInfo};
-use crate::text::{decimal, is_numeric, split_once, words};
+use crate::text::{decimal, split_once, words};
 
 pub(super) const INFO: FormatInfo = FormatInfo {
     name: "squid",
@@ -32,7 +32,7 @@ impl<'a> Entry<'a> {
         let [time, duration, _client, outcome, bytes, method, url, user] =
             std::array::from_fn(|_| words.next().unwrap_or_default());
         let (result, status) = split_once(outcome, b"/")?;
-        (decimal(status).is_some() && is_numeric(time) && is_numeric(duration) && !user.is_empty()).then_some(Self {
+        (decimal(status).is_some() && is_number(time) && is_number(duration) && !user.is_empty()).then_some(Self {
             time,
             result,
             status,
@@ -41,6 +41,11 @@ impl<'a> Entry<'a> {
             url,
         })
     }
+}
+
+/// Digits, perhaps with a fraction, or with a sign if the clock was set back.
+fn is_number(field: &[u8]) -> bool {
+    field.last().is_some_and(u8::is_ascii_digit) && field.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-'))
 }
 
 fn parse(line: &[u8], batch: &mut Batch) -> Parsed {

@@ -155,8 +155,8 @@ impl Roles {
             Some(words) => words(word),
             None => operation(word).or_else(|| scsi_operation(word)),
         };
-        // Scanners send web servers all sorts of methods, or none.
-        let is_web_noise = || self.is_web_log && (method_op(word).is_some() || is_absent(word));
+        // Scanners send web servers all sorts of methods.
+        let is_web_noise = || self.is_web_log && method_op(word).is_some();
         known.unwrap_or_else(|| if is_web_noise() { Op::Other } else { Op::Unknown })
     }
 

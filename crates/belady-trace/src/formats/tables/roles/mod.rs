@@ -30,6 +30,8 @@ use crate::text::shapes::is_plainly_hex;
 /// The column that our own CSV files add when a key is [escaped](crate::text::escape::to_cell).
 pub(crate) const ESCAPED_COLUMN: &str = "key_escaped";
 
+type OpWords = fn(&[u8]) -> Option<Op>;
+
 #[derive(Clone, Default)]
 pub(crate) struct Roles {
     /// With a block size, the last is an address and any before it name the volume.
@@ -41,7 +43,7 @@ pub(crate) struct Roles {
     pub key_size: Option<usize>,
     pub op: Option<usize>,
     /// What the words in `op` mean, if not the usual.
-    pub op_words: Option<fn(&[u8]) -> Option<Op>>,
+    pub op_words: Option<OpWords>,
     /// The HTTP status, by which a refused write or delete is known.
     status: Option<usize>,
     pub count: Option<usize>,

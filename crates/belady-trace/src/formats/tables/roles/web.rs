@@ -4,8 +4,8 @@ use super::KeyForm;
 use crate::formats::tables::candidates::ColumnCandidates;
 use crate::formats::tables::vocabulary::{QUERY, SITE, STATUS, TARGET, ends_in, is_about_elsewhere};
 use crate::formats::web::http::{is_method, is_request_line, is_target, is_url, is_usual_status, may_be_status};
-use crate::text::contains;
 use crate::text::shapes::{is_dotted_name, is_ip_address, is_site_name};
+use crate::text::{contains, split_once};
 
 /// How a web key is built around its target.
 #[derive(Clone, Default)]
@@ -151,7 +151,8 @@ pub(super) fn dotted_columns<'a>(candidates: &'a ColumnCandidates, target: usize
         let is_someone_else =
             is_about_elsewhere(&name) || ["client", "remote", "user"].iter().any(|word| name.contains(word));
         candidates.is_filled(column)
-            && candidates.mostly(column, is_dotted_name)
+            && candidates
+                .mostly(column, |value| is_dotted_name(split_once(value, b"://").map_or(value, |(_, site)| site)))
             && in_target * 2 < candidates.rows()
             && !is_someone_else
     })

@@ -96,7 +96,7 @@ impl<'a> Layout<'a> {
             let before: Vec<_> = parts(&line[..request.start], 0).collect();
             let after: Vec<_> = parts(line, request.end).take(MAX_PARTS).collect();
             let has_target = || before.iter().chain(&after).any(|part| is_target(unquoted(&line[part.clone()])));
-            (anchor == Anchor::QuotedRequest || has_target()).then(|| SampleLine {
+            (anchor == Anchor::QuotedRequest || has_target()).then_some(SampleLine {
                 whole,
                 line,
                 request,
