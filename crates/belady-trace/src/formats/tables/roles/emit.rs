@@ -215,7 +215,7 @@ impl WebKey {
 }
 
 fn repeat_range(op: Op, volume: &[u8], (offset, len): (u64, u64), count: u64, batch: &mut Batch) -> Parsed {
-    let blocks = len / batch.rules.block_size.unwrap_or(1) + 1;
+    let blocks = (len / batch.rules.block_size.unwrap_or(1)).saturating_add(1);
     match count {
         0 => Err("the repeat count is 0".into()),
         2.. if count.saturating_mul(blocks) > MAX_EXPANSION => {

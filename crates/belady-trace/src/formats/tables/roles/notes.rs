@@ -171,9 +171,11 @@ fn guess_time(candidates: &ColumnCandidates, free: &[usize]) -> Option<usize> {
 }
 
 fn guess_hit(candidates: &ColumnCandidates, free: &[usize]) -> Option<usize> {
-    let holds_words =
-        |column| free.contains(&column) && candidates.mostly(column, |value| cache_outcome(value).is_some());
-    let holds_truths = |column| free.contains(&column) && candidates.nearly_all(column, |value| truth(value).is_some());
+    let holds_words = |column| {
+        free.binary_search(&column).is_ok() && candidates.mostly(column, |value| cache_outcome(value).is_some())
+    };
+    let holds_truths =
+        |column| free.binary_search(&column).is_ok() && candidates.nearly_all(column, |value| truth(value).is_some());
     let may_hold_words = |column| holds_words(column) || candidates.believed;
     let named = candidates.named_at_any_depth(CACHE_STATUS, may_hold_words).into_iter();
     let by_values =

@@ -6,6 +6,9 @@ use crate::formats::web::http::{is_method, is_request_line, may_be_status};
 use crate::text::shapes::{is_dotted_name, is_identifier};
 use crate::text::{find_either, skip_blanks, string_end};
 
+/// A closing bracket is looked for no further than this, so that a line of open ones takes linear time.
+const MAX_BRACKETED_BYTES: usize = 2048;
+
 /// What the other parts of a line are counted from.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Anchor {
@@ -64,11 +67,12 @@ pub(super) fn parts(line: &[u8], mut at: usize) -> impl Iterator<Item = Range<us
 /// A part is a word, in which quotes and brackets protect blanks; or a list of words with commas after them.
 #[inline(always)]
 fn part_end(line: &[u8], start: usize) -> Option<usize> {
+    let closing = |bracket| find_either(&line[..line.len().min(start + MAX_BRACKETED_BYTES)], start, bracket, bracket);
     let mut at = match line.get(start)? {
         b'"' => string_end(line, start + 1).map_or(line.len(), |(quote, _)| quote + 1),
-        b'[' => find_either(line, start, b']', b']').unwrap_or(start),
-        b'{' => find_either(line, start, b'}', b'}').unwrap_or(start),
-        b'(' => find_either(line, start, b')', b')').unwrap_or(start),
+        b'[' => closing(b']').unwrap_or(start),
+        b'{' => closing(b'}').unwrap_or(start),
+        b'(' => closing(b')').unwrap_or(start),
         _ => start,
     };
     while let Some(&byte) = line.get(at) {
