@@ -9,6 +9,7 @@
 //! | [`compare::run`] | [`CompareSettings`](settings::CompareSettings) |
 //! | [`curve::run`] | [`CurveSettings`](settings::CurveSettings) |
 //! | [`OneCache`], for `explain`, `schedule` and `verify` | [`OneCacheSettings`](settings::OneCacheSettings) |
+//! | [`info::run`], [`convert::load`] | [`ReadSettings`](settings::ReadSettings) |
 //! | [`read`], to hold a trace for several jobs | [`LoadSettings`](settings::LoadSettings) |
 //!
 //! The flags and the output are stable. This crate's own functions are not.

@@ -1,12 +1,7 @@
 use std::path::PathBuf;
 
-use anyhow::Result;
 use belady_job::Source;
-use belady_job::settings::ReadSettings;
-use belady_trace::{Loaded, Reader};
 use clap::Args;
-
-use crate::terminal::Console;
 
 #[derive(Args)]
 pub struct TraceArgs {
@@ -25,19 +20,5 @@ impl TraceArgs {
             Some(keys) => Source::Inline(keys.clone()),
             None => Source::Files { paths: self.paths.clone(), initial: Vec::new() },
         }
-    }
-
-    /// Reads the whole trace and shows its warnings. `adjust` adds what the command needs.
-    pub fn load(
-        &self,
-        settings: &ReadSettings,
-        console: &Console,
-        adjust: impl FnOnce(Reader) -> Reader,
-    ) -> Result<Loaded> {
-        console.job(|context| {
-            let mut loaded = adjust(self.source().reader(settings, context)).load()?;
-            context.report(&mut loaded.reading);
-            Ok(loaded)
-        })
     }
 }
