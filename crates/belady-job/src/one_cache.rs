@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use belady::internal::is_named;
+use belady::model::Ttl;
 use belady::policy::PolicySpec;
 use belady::proof::{self, Certificate, Exchange, Exchanges, Explanation, Judgement, Move, Rules, Schedule};
 use belady::{Capacity, Unit};
@@ -53,6 +54,11 @@ pub struct Verified {
 }
 
 impl OneCacheSettings {
+    /// The policy to explain if none is named: OPT, where that is known.
+    pub fn default_policy(&self) -> &'static str {
+        if matches!(self.model.ttl, Some(Ttl::AfterLoad(_))) { "lru" } else { "opt" }
+    }
+
     /// The policies in a comma list, in order, where `opt` is one of them.
     pub fn policies(&self, list: &str) -> Result<Vec<PolicySpec>> {
         // A bare `name=value` is a parameter of the policy before it, so the list is only cut at `opt`.

@@ -1,7 +1,7 @@
 //! From settings to a trace that is ready for its model: what to ask of the reader, and what to do to the result.
 
 use belady::internal::is_named;
-use belady::model::{CacheModel, FrontCache, Level, Ttl};
+use belady::model::{CacheModel, FrontCache, Level, Ttl, Writes};
 use belady::policy::PolicySpec;
 use belady::{Action, Lifetime, Trace, Unit, Warmup};
 use belady_trace::{Reader, Sizes};
@@ -133,6 +133,13 @@ impl<'a> Setup<'a> {
         }
         if self.settings.ttl == Some(Ttl::Trace) && !has_lifetimes(&trace) {
             context.warn(&mut held.reading, "the trace gives no key a lifetime, so nothing expires; `ttl_column` names a table's, and `ttl=5m` gives every key one");
+        }
+        let heeds_writes = self.settings.writes.is_some_and(|writes| writes != Writes::Ignore);
+        if heeds_writes && trace.operations().is_none_or(<[_]>::is_empty) {
+            context.warn(
+                &mut held.reading,
+                "`writes` changes nothing: the trace has no writes or deletes; `op_column` names a table's",
+            );
         }
         held.trace = trace;
         Ok(levels)

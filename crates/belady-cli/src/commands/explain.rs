@@ -14,8 +14,8 @@ use crate::terminal::Console;
 pub struct Args {
     #[command(flatten)]
     trace: TraceArgs,
-    /// The policies to show together
-    #[arg(short, long, value_name = "POLICIES", default_value = "opt")]
+    /// The policies to show together [default: opt; lru where a lifetime starts at each load]
+    #[arg(short, long, value_name = "POLICIES")]
     policy: Vec<String>,
     #[command(flatten)]
     window: WindowSettings,
@@ -35,7 +35,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, console: &Console) -> Result<()> {
-    let policies = args.cache.policies(&args.policy.join(","))?;
+    let list = if args.policy.is_empty() { args.cache.default_policy().into() } else { args.policy.join(",") };
+    let policies = args.cache.policies(&list)?;
     let (destination, [page]) = args.output.open_with([&args.html], &args.trace.paths)?;
     let mut cache = console.job(|context| OneCache::load(&args.trace.source(), &args.cache, &policies, context))?;
     let explanations = console.job(|context| cache.explain(&policies, &args.window, args.seed, context))?;

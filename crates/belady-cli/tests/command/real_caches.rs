@@ -66,6 +66,19 @@ fn explain_shows_stores_expiries_and_deletes() {
 }
 
 #[test]
+fn explain_shows_lru_where_the_optimum_is_only_a_range() {
+    let shown = &desk().json("explain timed.csv --ttl 5s -s 4")["policies"][0];
+    assert_eq!((&shown["policy"], &shown["steps"][6]["expired"]), (&json!("lru"), &json!(["0"])));
+}
+
+#[test]
+fn a_flag_that_finds_nothing_to_act_on_says_so() {
+    let desk = desk();
+    assert!(desk.run("compare timed.csv --writes store").stderr.contains("no writes"));
+    assert!(desk.run("compare timed.csv --ttl trace").stderr.contains("nothing expires"));
+}
+
+#[test]
 fn a_schedule_and_its_certificate_verify_under_the_same_lifetimes() {
     let desk = desk();
     desk.ok("schedule monitor.log --ttl trace -s 1 --certificate cuts.json -o opt.csv");

@@ -77,8 +77,8 @@ impl Expiring {
     pub fn check_exact(&self) -> Result<()> {
         if self.ttl.is_some() {
             return Err(invalid!(
-                "where a lifetime starts at each load, the optimum is only known within bounds and there is no curve; \
-                 the compare job gives those bounds, and `ttl=trace` and `idle` are exact"
+                "where a lifetime starts at each load, the optimum is only known within bounds, which the compare job \
+                 gives, and there is no curve or optimal schedule; `ttl=trace` and `idle` are exact"
             ));
         }
         Ok(())
