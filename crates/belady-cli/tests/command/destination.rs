@@ -115,8 +115,13 @@ fn running_out_of_memory_at_any_step_is_an_error_that_leaves_no_file() {
     let desk = Desk::new();
     desk.ok("generate loop --keys 400k -n 400k -o trace");
     let mut failures = 0;
-    for megabytes in [32, 36, 40, 48, 56] {
-        let limit = format!("ulimit -v {}", megabytes << 10);
+    // Below some limit the system cannot even load the program.
+    let starts = |megabytes: &u32| {
+        run(&desk, &format!("ulimit -c 0; ulimit -v {}; \"$BELADY\" --version", megabytes << 10)).status.success()
+    };
+    let least = (8..1024).step_by(4).find(starts).unwrap();
+    for megabytes in [0, 4, 10, 18, 30].map(|more| least + more) {
+        let limit = format!("ulimit -c 0; ulimit -v {}", megabytes << 10);
         let output = run(&desk, &format!("{limit}; \"$BELADY\" schedule trace -s 300k --threads 4 -o out"));
         let message = String::from_utf8_lossy(&output.stderr);
         if output.status.success() {
