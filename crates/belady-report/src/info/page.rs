@@ -137,23 +137,26 @@ fn operations(mix: Operations) -> Vec<Value> {
     words::operation_shares(mix).into_iter().map(part).collect()
 }
 
+/// From the start of the trace to `end`, labelled in one unit throughout.
+fn time_axis(scale: Scale, end: f64) -> Axis {
+    match scale {
+        Scale::Requests => Axis::positions("Request", end),
+        Scale::FileUnits => Axis::stepped("Time, in the file's own unit", end, plot::round_steps(end).0, short),
+        Scale::Seconds => {
+            let units = [(86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes"), (1.0, "seconds")];
+            let (unit, name) = units.into_iter().find(|(unit, _)| end >= 3.0 * unit).unwrap_or((1e-3, "milliseconds"));
+            let step = plot::round_steps(end / unit).0 * unit;
+            Axis::stepped(format!("Time from the start, in {name}"), end, step, |seconds| rounded(seconds / unit))
+        }
+    }
+}
+
 /// Nothing if the trace is too short for two complete windows.
 fn along_the_trace(timeline: &Timeline) -> Option<Value> {
     let windows: Vec<&Window> = timeline.windows.iter().filter(|window| window.complete).collect();
     let end = windows.get(1..)?.last()?.start + timeline.window;
     let scale = timeline.scale;
-    let x = match scale {
-        Scale::Requests => Axis::positions("Request", end),
-        Scale::FileUnits => {
-            Axis::stepped("Time from the start, in the file's own unit", end, plot::round_steps(end).0, short)
-        }
-        Scale::Seconds => {
-            let unit = [86_400.0, 3600.0, 60.0].into_iter().find(|unit| end >= 3.0 * unit).unwrap_or(1.0);
-            let step = plot::round_steps(end / unit).0;
-            let step = if unit > 1.0 { step.max(1.0) * unit } else { step };
-            Axis::stepped("Time from the start", end, step, length_of_time)
-        }
-    };
+    let x = time_axis(scale, end);
     let column = |window: &&Window| {
         let end = window.start + timeline.window;
         (end, format!("Up to {}", words::length(scale, end)))

@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 
 use crate::numbers::{bytes, rounded, short};
 
-/// The most labels on an axis. A phone shows every second one.
+/// The most labels on an axis. A narrow chart shows every second one.
 const MOST_TICKS: usize = 8;
-const MOST_TICKS_ON_A_PHONE: usize = 5;
+const MOST_TICKS_IF_NARROW: usize = 5;
 
 /// An axis and its labels.
 #[derive(Debug, Clone)]
@@ -83,7 +83,7 @@ impl Axis {
 
     /// For the template. `position` turns a place into a coordinate.
     pub fn labels(&self, position: impl Fn(f64) -> f64) -> Vec<Value> {
-        let is_crowded = self.ticks.len() > MOST_TICKS_ON_A_PHONE;
+        let is_crowded = self.ticks.len() > MOST_TICKS_IF_NARROW;
         let label = |(index, (tick, text)): (usize, &(f64, String))| json!({ "at": position(self.place(*tick)), "text": text, "minor": is_crowded && index % 2 == 1 });
         self.ticks.iter().enumerate().map(label).collect()
     }
