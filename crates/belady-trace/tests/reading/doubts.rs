@@ -33,6 +33,12 @@ fn lines_with_several_fields_are_not_taken_whole_in_silence() {
 }
 
 #[test]
+fn a_message_after_a_time_with_a_comma_is_no_key() {
+    let log = lines("", |n, key| format!("2024-03-05 10:00:{n:02},120 INFO lookup k{key}{}", " again".repeat(n % 3)));
+    assert!(refusal(log).contains("`pattern=REGEX`"));
+}
+
+#[test]
 fn keys_that_are_all_new_while_a_part_repeats() {
     let signed = lines("url", |n, key| format!("/img/{key}.png?signature={n}"));
     assert_doubt(signed, &["/img/0.png", "`pattern`"], |reader| reader.pattern(r"^(?<key>/[^?]*)"), (40, 7));

@@ -77,7 +77,9 @@ fn by_values(candidates: &ColumnCandidates) -> Option<usize> {
     };
     // A number beside a time is as often a measurement.
     let is_measurement = !has_op && candidates.mostly(key, |value| is_numeric(value) && decimal(value).is_none());
-    (candidates.rows() >= 3 && candidates.samples.len() > 1 && !is_measurement).then_some(key)
+    // Loggers write `10:00:00,120 INFO and a message`, which splits at the comma into a time and the rest.
+    let is_message = candidates.mostly(key, |value| value.iter().any(u8::is_ascii_whitespace));
+    (candidates.rows() >= 3 && candidates.samples.len() > 1 && !is_measurement && !is_message).then_some(key)
 }
 
 pub(super) fn never_falls(candidates: &ColumnCandidates, column: usize) -> bool {
