@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 
 use crate::errors::{Result, invalid};
 use crate::policy::{Choice, Failure};
-use crate::running::run;
+use crate::running::{check_headroom, run};
 use crate::settings::{Given, parse};
 use crate::trace::{GivenSource, contiguous};
 use crate::{Report, TEXT_WIDTH, with_hint};
@@ -34,7 +34,7 @@ pub fn run_compare(
     threads: Option<usize>,
     call: Option<&str>,
 ) -> Result<Report> {
-    let (source, settings) = (source.into(), parse(settings)?);
+    let (source, settings) = (source.open()?, parse(settings)?);
     let has_python = policies.iter().flatten().chain(&baseline).any(Choice::is_python);
     let compared = Failure::run(py, has_python, threads, |failure, context| {
         let specs = |choice: Choice| choice.specs(failure, &context.progress);
@@ -66,6 +66,7 @@ pub fn opt_misses_of_integers(
     bypass: bool,
 ) -> Result<Option<u64>> {
     let (keys, Ok(size)) = (contiguous(&keys)?, size.parse()) else { return Ok(None) };
+    check_headroom(keys.len())?;
     run(py, Some(2), |context| {
         let mut opt = StreamingOpt::new(&[size], bypass);
         if !opt.covers_all() {

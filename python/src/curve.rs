@@ -27,7 +27,7 @@ pub fn curve<'py>(
     threads: Option<usize>,
     call: Option<&str>,
 ) -> Result<(Report, NamedColumns<'py>)> {
-    let (source, settings) = (source.into(), parse(settings)?);
+    let (source, settings) = (source.open()?, parse(settings)?);
     let (report, columns) = run(py, threads, |context| {
         let profiled = belady_job::curve::run(&source, &settings, context)?;
         let report = CurveReport::new(&profiled);

@@ -19,7 +19,7 @@ pub fn info(
     threads: Option<usize>,
     call: Option<&str>,
 ) -> Result<Report> {
-    let (source, settings): (Source, _) = (source.into(), parse(settings)?);
+    let (source, settings): (Source, _) = (source.open()?, parse(settings)?);
     let mut described = run(py, threads, |context| Ok(belady_job::info::run(&source, &settings, context)?))?;
     hide_table(&source, &mut described.reading);
     if let Some(name_of) = name_of {

@@ -76,7 +76,7 @@ pub fn check(job: &str, settings: Given, policies: Option<&str>) -> Result<Needs
 /// Reads what `compare` or `curve` would, to be held.
 #[pyfunction]
 pub fn load(py: Python<'_>, job: &str, source: GivenSource, settings: Given, threads: Option<usize>) -> Result<Trace> {
-    let source = source.into();
+    let source = source.open()?;
     run(py, threads, |context| {
         let mut held = match job {
             "compare" => compare::load(&source, &parse(settings)?, context)?,

@@ -50,7 +50,7 @@ impl Cache {
 impl Cache {
     #[new]
     fn new(py: Python<'_>, source: GivenSource, settings: Given, policies: Option<&str>) -> Result<Self> {
-        let (source, settings): (Source, OneCacheSettings) = (source.into(), parse(settings)?);
+        let (source, settings): (Source, OneCacheSettings) = (source.open()?, parse(settings)?);
         let policies = policies.map(|list| settings.policies(list)).transpose()?.unwrap_or_default();
         let mut held = run(py, None, |context| Ok(OneCache::load(&source, &settings, &policies, context)?.held))?;
         hide_table(&source, &mut held.reading);

@@ -30,7 +30,7 @@ impl Prompts {
     fn new(given: GivenPrompts) -> Result<Self> {
         Ok(match given {
             GivenPrompts::Lists(ids, lengths) => Self::Lists(split_into_lists(&ids, &lengths)?),
-            GivenPrompts::Unread(source) => Self::Unread(source.into()),
+            GivenPrompts::Unread(source) => Self::Unread(source.open()?),
         })
     }
 

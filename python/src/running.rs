@@ -50,6 +50,7 @@ pub fn run<T: Send>(
     threads: Option<usize>,
     work: impl FnOnce(&Context) -> Result<T> + Send,
 ) -> Result<T> {
+    check_headroom(0)?;
     let context = Context::new(dialect(), &Progress::default());
     let outcome =
         catch_unwind(AssertUnwindSafe(|| run_watched(py, threads, &context, work))).unwrap_or_else(|panic| match panic
@@ -62,6 +63,21 @@ pub fn run<T: Send>(
         py.import("belady._errors")?.call_method1("warn", (warning,))?;
     }
     outcome
+}
+
+/// Refuses to start on this many requests if the process is about to run out of address space, as under `ulimit -v`.
+/// The libraries check their large steps, but a thread's stack or a small buffer that fails would end the interpreter.
+pub fn check_headroom(requests: usize) -> Result<()> {
+    const LEAST: usize = 16 << 20;
+    const MOST: usize = 72 << 20;
+    const BYTES_A_REQUEST: usize = 128;
+
+    let bytes = requests.saturating_mul(BYTES_A_REQUEST).clamp(LEAST, MOST);
+    // The memory is never touched, so asking for it costs almost nothing.
+    let mut probe = Vec::<u8>::new();
+    let outcome = probe.try_reserve_exact(bytes);
+    std::hint::black_box(&probe);
+    Ok(outcome.map_err(|_| belady::internal::memory::out_of_memory(bytes as u64))?)
 }
 
 fn no_threads() -> PyErr {

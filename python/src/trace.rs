@@ -14,7 +14,7 @@ use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 
 use crate::errors::{Result, invalid};
 use crate::records::Records;
-use crate::running::run;
+use crate::running::{check_headroom, run};
 use crate::settings::{Given, parse};
 
 #[pyclass(frozen, module = "belady._native")]
@@ -28,15 +28,17 @@ pub enum GivenSource {
     Records(Py<Records>, Vec<String>),
 }
 
-impl From<GivenSource> for Source {
-    fn from(given: GivenSource) -> Self {
-        match given {
-            GivenSource::Held(trace) => Self::Held(Box::new(trace.get().0.clone())),
-            GivenSource::Files(paths, initial) => Self::Files { paths, initial },
-            GivenSource::Records(records, initial) => {
-                Self::Bytes { name: "keys in memory".into(), content: records.get().0.clone(), initial }
+impl GivenSource {
+    /// The source, if there is room to start work on it.
+    pub fn open(self) -> Result<Source> {
+        check_headroom(if let Self::Held(trace) = &self { trace.get().0.trace.len() } else { usize::MAX })?;
+        Ok(match self {
+            Self::Held(trace) => Source::Held(Box::new(trace.get().0.clone())),
+            Self::Files(paths, initial) => Source::Files { paths, initial },
+            Self::Records(records, initial) => {
+                Source::Bytes { name: "keys in memory".into(), content: records.get().0.clone(), initial }
             }
-        }
+        })
     }
 }
 
@@ -139,6 +141,7 @@ pub fn from_integers<'py>(
     initial: PyReadonlyArray1<u64>,
 ) -> Result<(Trace, Bound<'py, PyArray1<u64>>)> {
     let (keys, initial) = (contiguous(&keys)?, contiguous(&initial)?);
+    check_headroom(keys.len())?;
     let (trace, originals) = run(py, Some(1), |context| Ok(number_integers(keys, initial, &context.progress)?))?;
     Ok((Trace(Held::in_memory(trace)), originals.into_pyarray(py)))
 }
@@ -185,6 +188,6 @@ fn number_all<'py>(keys: &Bound<'py, PyAny>, numbers: &Bound<'py, PyDict>) -> Re
 /// Reads a trace to ask many questions of.
 #[pyfunction]
 pub fn read(py: Python<'_>, source: GivenSource, settings: Given, threads: Option<usize>) -> Result<Trace> {
-    let (source, settings) = (source.into(), parse(settings)?);
+    let (source, settings) = (source.open()?, parse(settings)?);
     run(py, threads, |context| Ok(Trace(belady_job::read(&source, &settings, context)?)))
 }

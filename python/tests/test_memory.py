@@ -6,7 +6,7 @@ import sys
 import pytest
 
 SCRIPT = """
-import itertools, resource, sys
+import contextlib, itertools, resource, sys
 import belady, numpy as np
 
 keys = np.arange(8_000_000)
@@ -32,6 +32,15 @@ for name, job in jobs.items():
         sys.exit(f"{name} fitted")
 assert [type(error) for error in belady.sweep("huge.lis").errors.values()] == [belady.LimitError]
 print(belady.opt_misses(list("abcdacdbc"), 3))
+
+# With almost nothing left, not even the threads and buffers fit.
+for megabytes in (3, 10, 30):
+    in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (in_use + (megabytes << 20), resource.RLIM_INFINITY))
+    for job in (belady.compare, belady.curve, belady.info):
+        with contextlib.suppress(belady.LimitError):
+            job("huge.lis")
+            sys.exit(f"{job.__name__} fitted")
 """
 
 
