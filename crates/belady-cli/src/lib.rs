@@ -12,7 +12,8 @@ use std::ffi::OsString;
 use std::io;
 use std::num::NonZeroU16;
 
-use clap::Parser;
+use clap::error::{ContextKind, ErrorKind};
+use clap::{CommandFactory, Parser};
 
 use crate::commands::Command;
 pub use crate::destination::{check_output, is_failure_to_start_thread, remove_drafts, write_output};
@@ -37,6 +38,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let cli = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
         Err(error) => {
+            if let Some(refusal) = flag_of_another_command(&error, &arguments) {
+                Console::new(&arguments).error(&refusal);
+                return BAD_INPUT;
+            }
             let _ = error.print();
             return if error.use_stderr() { BAD_INPUT } else { 0 };
         }
@@ -54,6 +59,14 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             BAD_INPUT
         }
     }
+}
+
+/// The reason to give for a flag that is only unknown to this command.
+fn flag_of_another_command(error: &clap::Error, arguments: &[OsString]) -> Option<String> {
+    let flag = error.get(ContextKind::InvalidArg).filter(|_| error.kind() == ErrorKind::UnknownArgument)?.to_string();
+    let commands = Cli::command();
+    let command = arguments.iter().skip(1).find_map(|word| commands.find_subcommand(word))?;
+    belady_job::settings::refusal(command.get_name(), flag.strip_prefix("--")?)
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

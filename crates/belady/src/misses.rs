@@ -23,6 +23,7 @@ impl Misses {
     }
 
     /// Marks a request as a hit if it is one, without a branch.
+    #[inline]
     pub(crate) fn remove_if(&mut self, index: usize, is_hit: bool) {
         self.words[index / 64] &= !(u64::from(is_hit) << (index % 64));
     }
@@ -31,6 +32,7 @@ impl Misses {
         Self { words, len }
     }
 
+    #[inline]
     pub(crate) fn insert(&mut self, index: usize) {
         self.words[index / 64] |= 1 << (index % 64);
     }
@@ -40,7 +42,14 @@ impl Misses {
         &mut self.words
     }
 
+    /// The bits of 64 requests, from index `64 * at`; none past the end.
+    #[inline]
+    pub(crate) fn word(&self, at: usize) -> u64 {
+        self.words.get(at).copied().unwrap_or(0)
+    }
+
     /// Whether the request at `index`, counted from 0, missed.
+    #[inline]
     pub fn contains(&self, index: usize) -> bool {
         self.words.get(index / 64).is_some_and(|word| word >> (index % 64) & 1 == 1)
     }

@@ -112,6 +112,9 @@ fn what_has_no_meaning_is_refused_with_the_reason() {
     desk.refuses("compare --keys 'a b a' -p redis-lru", &["--rate"]);
     desk.refuses("compare timed.csv --ttl 5x", &["5x", "30s"]);
     desk.refuses("compare monitor.log --ttl trace --writes invalidate", &["--writes store"]);
+    desk.refuses("explain timed.csv -s 2 --prefix", &["--prefix has no meaning for explain", "compare, curve"]);
+    desk.refuses("schedule timed.csv -s 2 --behind=lru@1", &["--behind", "convert"]);
+    desk.refuses("convert timed.csv --to keys --idle 5s", &["--idle", "simulates no cache"]);
     desk.refuses("curve timed.csv --ttl 5s", &["bounds", "compare"]);
     desk.refuses("schedule timed.csv -s 2 --ttl 5s", &["bounds"]);
 }

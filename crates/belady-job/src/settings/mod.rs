@@ -6,6 +6,7 @@
 
 mod cache;
 mod catalogue;
+mod elsewhere;
 mod given;
 mod jobs;
 mod reading;
@@ -15,6 +16,7 @@ pub use crate::system::System;
 pub use cache::{InitialSettings, ModelSettings, SampleSettings, TierSettings};
 pub(crate) use catalogue::all_settings;
 pub use catalogue::{SettingInfo, Value, by_name, describe};
+pub use elsewhere::refusal;
 pub use given::Given;
 pub use jobs::{CompareSettings, CurveSettings, LoadSettings, OneCacheSettings, WindowSettings};
 pub use reading::ReadSettings;

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{Compare, Comparison, Summary};
 use crate::counting::Counting;
 use crate::curve::{Curve, Curves, Profile};
-use crate::model::{CacheModel, Simulation, StackPolicy};
+use crate::model::{CacheModel, Simulation};
 use crate::policy::PolicySpec;
 use crate::{Capacity, Error, Key, Result, Sampling, Unit, Warmup};
 
@@ -77,7 +77,7 @@ impl Compare {
     }
 
     fn has_curves(&self, simulation: &Simulation) -> bool {
-        self.trace.initial().is_empty() && simulation.kind.stack_trace(StackPolicy::Lru).is_ok()
+        self.trace.initial().is_empty() && simulation.kind.has_curves()
     }
 
     /// Whether the summary of a comparison with this many rows uses the whole trace's curves over objects.

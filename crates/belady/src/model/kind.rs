@@ -35,6 +35,11 @@ pub(crate) trait CacheKind: Send + Sync {
     /// The requests whose stack distances give a policy's curve. The error says why there is no curve.
     fn stack_trace(&self, policy: StackPolicy) -> Result<StackTrace>;
 
+    /// Whether there are [stack traces](Self::stack_trace).
+    fn has_curves(&self) -> bool {
+        self.stack_trace(StackPolicy::Lru).is_ok()
+    }
+
     /// The requests that miss at every size, if those are not just the first for each key.
     fn floor(&self) -> Option<&Floor> {
         None

@@ -9,6 +9,8 @@ pub(crate) struct IncrementalOpt {
     held_from: Vec<u32>,
     tracks: Tracks,
     missed: Vec<u64>,
+    /// Requests that cannot hit, as their key has a new value.
+    new_values: Misses,
     served: usize,
 }
 
@@ -17,10 +19,22 @@ impl IncrementalOpt {
     pub(crate) fn new(size: u64, bypass: bool, residents: &[Key]) -> Self {
         let own_slot = u32::from(!bypass);
         let tracks = Tracks::new(size - u64::from(own_slot));
-        let mut opt = Self { own_slot, held_from: Vec::new(), tracks, missed: Vec::new(), served: 0 };
+        let mut opt = Self {
+            own_slot,
+            held_from: Vec::new(),
+            tracks,
+            missed: Vec::new(),
+            new_values: Misses::none(0),
+            served: 0,
+        };
         opt.make_room_for(residents);
         residents.iter().for_each(|&key| opt.held_from[key as usize] = own_slot + 1);
         opt
+    }
+
+    /// Takes each key for another one from each of these requests on.
+    pub(crate) fn with_new_values(self, new_values: Misses) -> Self {
+        Self { new_values, ..self }
     }
 
     #[inline(always)]
@@ -57,9 +71,11 @@ impl IncrementalOpt {
                 self.tracks.prefetch(*old as usize);
             }
             let in_block = u64::MAX >> (64 - keys.len());
-            let mut missed = bits_where(&stamps, |_, stamp| stamp == 0) & in_block;
+            let is_new = self.new_values.word(base / 64);
+            let mut missed = (bits_where(&stamps, |_, stamp| stamp == 0) | is_new) & in_block;
             // An immediate repeat spans no position, and hits without a track.
-            let spans = bits_where(&stamps, |bit, stamp| stamp.wrapping_sub(1) <= base as u32 + bit) & in_block;
+            let spans =
+                bits_where(&stamps, |bit, stamp| stamp.wrapping_sub(1) <= base as u32 + bit) & in_block & !is_new;
             let first = |bit: usize| stamps[bit % 64] as usize - 1;
             self.tracks.hold(base, spans, first, |tracks, bit| {
                 missed |= 1 << bit;

@@ -66,6 +66,13 @@ impl Opt {
         self.replay(trace, 0, trace.initial(), |_, _| {})
     }
 
+    /// As [`run`](Self::run) on [`trace.split_keys(starts)`](Trace::split_keys), without making that trace.
+    pub(crate) fn run_split(&self, trace: &Trace, starts: &Misses) -> Result<Misses> {
+        trace.check_capacity(self.size)?;
+        let opt = IncrementalOpt::new(self.size, self.bypass, trace.initial()).with_new_values(starts.clone());
+        self.serve_all(opt, trace.requests(), |_, _| {})
+    }
+
     /// Replays the requests from index `start`, with `residents` in the cache. Indexes and positions
     /// count from there. `refused` is as for [`IncrementalOpt::serve`].
     pub(crate) fn replay(
@@ -73,10 +80,18 @@ impl Opt {
         trace: &Trace,
         start: usize,
         residents: &[Key],
+        refused: impl FnMut(&mut Tracks, usize),
+    ) -> Result<Misses> {
+        self.serve_all(IncrementalOpt::new(self.size, self.bypass, residents), &trace.requests()[start..], refused)
+    }
+
+    fn serve_all(
+        &self,
+        mut opt: IncrementalOpt,
+        requests: &[Key],
         mut refused: impl FnMut(&mut Tracks, usize),
     ) -> Result<Misses> {
-        let mut opt = IncrementalOpt::new(self.size, self.bypass, residents);
-        for stride in trace.requests()[start..].chunks(STRIDE) {
+        for stride in requests.chunks(STRIDE) {
             opt.serve(stride, &mut refused);
             self.progress.advance(stride.len() as u64)?;
         }

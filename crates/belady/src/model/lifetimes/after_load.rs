@@ -92,12 +92,12 @@ impl Search<'_> {
     /// The most hits if nothing expires, but a key becomes a new one at each access in `starts`.
     /// In objects that is exact, and the accesses that miss are known too.
     fn textbook_optimum(&self, starts: &Misses) -> Result<([Bracket<u64>; 2], Option<Misses>)> {
-        let (pieces, quiet) = (self.accesses.split_keys(starts), self.progress.uncounted());
+        let quiet = self.progress.uncounted();
         if self.capacity.unit == Unit::Bytes {
-            let widths = self.widths.map(|width| width / 2);
+            let (pieces, widths) = (self.accesses.split_keys(starts), self.widths.map(|width| width / 2));
             return Ok((bounds::most_hits_in_bytes(&pieces, self.capacity.size, widths, &quiet)?, None));
         }
-        let missed = Opt::new(self.capacity.size).bypass(true).progress(&quiet).run(&pieces)?;
-        Ok(([Bracket::exactly(pieces.len() as u64 - missed.count()); 2], Some(missed)))
+        let missed = Opt::new(self.capacity.size).bypass(true).progress(&quiet).run_split(self.accesses, starts)?;
+        Ok(([Bracket::exactly(self.accesses.len() as u64 - missed.count()); 2], Some(missed)))
     }
 }

@@ -103,7 +103,7 @@ impl CacheKind for Expiring {
         } else {
             replay::missed_accesses(&self.timeline, self.ttl, policy, (capacity, seed), progress)?
         };
-        Ok(self.timeline.reduction(self.timeline.accesses.clone()).real_misses(missed))
+        Ok(self.timeline.real_misses(missed))
     }
 
     fn is_exact(&self, unit: Unit) -> bool {
@@ -112,8 +112,9 @@ impl CacheKind for Expiring {
 
     fn exact_optimum(&self, size: u64, bypass: bool, progress: &Progress) -> Result<Misses> {
         self.check_exact()?;
-        let copies = self.copies();
-        Ok(copies.real_misses(Opt::new(size).bypass(bypass).progress(progress).run(&copies.accesses)?))
+        let missed =
+            Opt::new(size).bypass(bypass).progress(progress).run_split(&self.timeline.accesses, &self.new_copies)?;
+        Ok(self.timeline.real_misses(missed))
     }
 
     fn bracket(&self, capacity: Capacity, goal: BracketGoal, progress: &Progress) -> Result<Brackets> {
@@ -140,6 +141,10 @@ impl CacheKind for Expiring {
                 Arc::new(Reduction { departures, ..self.timeline.reduction(self.timeline.accesses.clone()) })
             }
         }))
+    }
+
+    fn has_curves(&self) -> bool {
+        self.ttl.is_none()
     }
 
     fn floor(&self) -> Option<&Floor> {

@@ -71,6 +71,11 @@ impl Timeline {
         Reduction { accesses, decides: self.requests_of.clone(), departures: Vec::new(), requests: self.requests }
     }
 
+    /// The requests that miss, given the accesses that do.
+    pub fn real_misses(&self, missed_accesses: Misses) -> Misses {
+        self.reduction(self.accesses.clone()).real_misses(missed_accesses)
+    }
+
     /// The accesses that start a new copy if an endless cache also drops each copy `ttl` after loading it.
     pub fn new_copies_with_ttl(&self, ttl: i64) -> Misses {
         let times = self.accesses.times().unwrap_or_default();
