@@ -12,6 +12,7 @@ mod prefix;
 mod records;
 mod running;
 mod settings;
+mod spare_memory;
 mod trace;
 
 use std::ffi::OsString;

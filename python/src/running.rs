@@ -11,8 +11,9 @@ use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
 use crate::errors::{LimitError, Result};
+use crate::spare_memory::SpareMemory;
 
-const WATCH_INTERVAL: Duration = Duration::from_millis(50);
+const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 const MOST_THREADS: usize = 256;
 
 thread_local! {
@@ -93,6 +94,7 @@ fn run_watched<T: Send>(
     // Each call has its own threads, because a shared pool would not survive `fork`.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0).min(MOST_THREADS)).build();
     let pool = pool.map_err(|_| no_threads())?;
+    let spare = SpareMemory::set_aside();
     py.detach(|| {
         let (sender, outcome) = channel();
         pool.in_place_scope(|scope| {
@@ -100,6 +102,10 @@ fn run_watched<T: Send>(
             loop {
                 match outcome.recv_timeout(WATCH_INTERVAL) {
                     Ok(result) => return result,
+                    Err(RecvTimeoutError::Timeout) if spare.was_needed() => {
+                        context.progress.cancel();
+                        return Err(belady::internal::memory::out_of_memory(1).into());
+                    }
                     Err(RecvTimeoutError::Timeout) => {
                         Python::attach(check_interrupt).inspect_err(|_| context.progress.cancel())?
                     }
