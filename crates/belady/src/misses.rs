@@ -22,6 +22,17 @@ impl Misses {
         Self { words, len }
     }
 
+    /// Marks a request as a miss if it is one, without a branch.
+    #[inline]
+    pub(crate) fn insert_if(&mut self, index: usize, is_miss: bool) {
+        self.words[index / 64] |= u64::from(is_miss) << (index % 64);
+    }
+
+    /// These misses, less the others.
+    pub(crate) fn without(&self, others: &Self) -> Self {
+        Self { words: self.words.iter().zip(&others.words).map(|(own, other)| own & !other).collect(), len: self.len }
+    }
+
     /// Marks a request as a hit if it is one, without a branch.
     #[inline]
     pub(crate) fn remove_if(&mut self, index: usize, is_hit: bool) {

@@ -54,14 +54,18 @@ impl Simulator {
     }
 
     /// Serves one request.
+    #[inline]
     pub fn request(&mut self, key: Key) -> Result<Step<'_>> {
         if key as usize >= self.key_count {
             return Err(invalid!("dense key {key} is not below the key count, {}", self.key_count));
         }
-        let mut missed = [0];
-        self.replay(&[key], &mut missed)?;
-        let hit = missed == [0];
-        self.cache.evicted.retain(|&victim| hit || victim != key);
+        self.cache.evicted.clear();
+        self.follow_clock();
+        let hit = self.serve(key);
+        self.illegal_eviction()?;
+        if !hit {
+            self.cache.evicted.retain(|&victim| victim != key);
+        }
         Ok(Step { hit, loaded: !hit && self.cache.contains(key), evicted: &self.cache.evicted })
     }
 
@@ -100,6 +104,7 @@ impl Simulator {
     }
 
     /// Sets the clock to the time of the trace's next request. Past the last one it stands still.
+    #[inline]
     fn follow_clock(&mut self) {
         let index = self.cache.time.saturating_sub(self.initial_keys) as usize;
         if let Some(&now) = self.clock.as_ref().and_then(|trace| trace.times()?.get(index)) {
@@ -107,6 +112,7 @@ impl Simulator {
         }
     }
 
+    #[inline]
     fn illegal_eviction(&self) -> Result<()> {
         let Some(key) = self.cache.illegal_victim else { return Ok(()) };
         let position = self.cache.time.saturating_sub(self.initial_keys);
@@ -137,6 +143,11 @@ impl Simulator {
     #[inline]
     pub(crate) fn prefetch(&mut self, key: Key) {
         self.policy.prefetch(key);
+    }
+
+    /// From now on only [`set_now`](Self::set_now) moves the clock, even between [requests](Self::request).
+    pub(crate) fn stop_following_clock(&mut self) {
+        self.clock = None;
     }
 
     /// Sets what [`Cache::now`] returns.

@@ -71,8 +71,7 @@ impl<'a> Translation<'a> {
 
     fn serve(&mut self, event: &Event, position: u64, rows: &[Move]) -> Result<(), FaultKind> {
         let (key, among_copies) = (event.key as usize, u64::from(event.access) + 1);
-        let deaths = &self.storyline.expiring.timeline.deaths[event.deaths.start as usize..event.deaths.end as usize];
-        for death in deaths {
+        for death in self.storyline.expiring.timeline.deaths.range(event.deaths.clone()) {
             self.alive[death.key as usize] = NEVER;
             if let Some(copy) = self.evict(death.key) {
                 self.rows.push((Move::new(among_copies, None, Some(copy)), None));

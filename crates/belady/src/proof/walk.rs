@@ -51,7 +51,11 @@ impl Walk {
             Some(timed) => &timed.storyline.expiring.timeline.accesses,
             None => trace,
         };
-        let simulator = policy.start(&Context::new(served, Capacity::objects(rules.size))?.with_seed(rules.seed))?;
+        let mut simulator =
+            policy.start(&Context::new(served, Capacity::objects(rules.size))?.with_seed(rules.seed))?;
+        if timed.is_some() {
+            simulator.stop_following_clock();
+        }
         let (evicted, departed) = (Vec::new(), Vec::new());
         let visit = Visit { position: 0, kind: EventKind::Read, key: 0, hit: false, loaded: false, evicted, departed };
         Ok(Self { trace: trace.clone(), rules: rules.clone(), simulator, timed, visit })
@@ -90,7 +94,7 @@ impl Walk {
     }
 
     /// Goes on to the next position. Returns whether there was one.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self) -> Result<bool> {
         let index = self.visit.position as usize;
         if index == self.len() {
@@ -104,12 +108,11 @@ impl Walk {
             Some(timed) => timed.serve(index, &mut self.simulator, &mut self.visit)?,
             None => {
                 self.visit.key = self.trace.requests()[index];
-                if let Some(times) = self.trace.times() {
-                    self.simulator.set_now(times[index]);
-                }
                 let step = self.simulator.request(self.visit.key)?;
                 (self.visit.hit, self.visit.loaded) = (step.hit, step.loaded);
-                self.visit.evicted.extend(step.evicted.iter().copied());
+                if !step.evicted.is_empty() {
+                    self.visit.evicted.extend(step.evicted.iter().copied());
+                }
             }
         }
         Ok(true)
@@ -151,7 +154,7 @@ impl Timed {
             }
             is_resident
         };
-        for death in &timeline.deaths[event.deaths.start as usize..event.deaths.end as usize] {
+        for death in timeline.deaths.range(event.deaths.clone()) {
             visit.departed.extend(forget(death.key).then_some((death.key, death.cause)));
         }
         if event.kind == EventKind::DeadRead {

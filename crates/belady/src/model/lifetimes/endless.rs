@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::rules::{Expiry, Writes};
-use super::timeline::{Death, Departure, Timeline};
+use super::timeline::{Death, Deaths, Departure, Timeline};
 use super::what_if::WhatIf;
 use crate::available_memory::check_available;
 use crate::counting::Floor;
@@ -58,7 +58,7 @@ struct EndlessCache<'a> {
     accesses: usize,
     new_copies: Misses,
     refills: Misses,
-    deaths: Vec<Death>,
+    deaths: Deaths,
     floor: Floor,
     what_if: Option<WhatIf<'a>>,
 }
@@ -79,6 +79,10 @@ pub(super) fn timeline(
     progress: &Progress,
 ) -> Result<Timeline> {
     let operations = trace.operations().filter(|_| rules.writes != Writes::Ignore).unwrap_or_default();
+    let is_only_idle = operations.is_empty() && trace.initial().is_empty() && !rules.from_trace && !rules.idle_is_swept;
+    if let Some((idle, times)) = rules.idle.zip(trace.times()).filter(|_| is_only_idle) {
+        return super::idle::timeline(trace, times, idle, progress);
+    }
     let most_accesses = trace.len() + operations.len();
     Trace::check_len(most_accesses)?;
     // The deaths and the copies; and where there are operations, the accesses' keys, times and requests.
@@ -125,7 +129,7 @@ impl<'a> EndlessCache<'a> {
             accesses: 0,
             new_copies: Misses::none(most_accesses),
             refills: Misses::none(most_accesses),
-            deaths: Vec::new(),
+            deaths: Deaths::default(),
             floor: Floor::none(trace.len()),
             what_if: None,
         };

@@ -8,6 +8,7 @@ mod after_load;
 mod chains;
 mod endless;
 mod events;
+mod idle;
 mod prices;
 mod replay;
 mod rules;
@@ -137,7 +138,7 @@ impl CacheKind for Expiring {
         Ok(StackTrace::Reduced(match policy {
             StackPolicy::Opt { .. } => self.copies().clone(),
             StackPolicy::Lru => {
-                let departures = self.timeline.deaths.iter().map(|death| (death.before, death.key)).collect();
+                let departures = self.timeline.deaths.keys.clone();
                 Arc::new(Reduction { departures, ..self.timeline.reduction(self.timeline.accesses.clone()) })
             }
         }))

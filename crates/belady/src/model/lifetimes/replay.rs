@@ -66,7 +66,7 @@ pub(super) fn missed_accesses(
     let (keys, times) = (timeline.accesses.requests(), timeline.accesses.times().unwrap_or_default());
     let mut simulator = policy.start(&Context::new(&timeline.accesses, capacity)?.with_seed(seed))?;
     let mut deadlines = ttl.map(|ttl| LoadDeadlines::new(ttl, timeline));
-    let mut deaths = timeline.deaths.iter().peekable();
+    let mut deaths = timeline.deaths.keys.iter().peekable();
     let mut misses = Misses::none(keys.len());
     let needs_clock = policy.needs_clock();
     for (access, &key) in keys.iter().enumerate() {
@@ -76,8 +76,8 @@ pub(super) fn missed_accesses(
         if needs_clock {
             simulator.set_now(times[access]);
         }
-        while let Some(death) = deaths.next_if(|death| death.before as usize == access) {
-            simulator.forget(death.key);
+        while let Some(&(_, dead)) = deaths.next_if(|&&(before, _)| before as usize == access) {
+            simulator.forget(dead);
         }
         while let Some(expired) = deadlines.as_mut().and_then(|deadlines| deadlines.next_expired(times[access])) {
             simulator.forget(expired);

@@ -1,5 +1,6 @@
 //! What happens to each key whatever the policy: when it is alive, and which events can load it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::counting::Floor;
@@ -28,6 +29,32 @@ pub(crate) struct Death {
     pub cause: Departure,
 }
 
+/// The deaths, in order. A long trace has millions, so what a replay needs is kept apart from the rest.
+#[derive(Debug, Default)]
+pub(crate) struct Deaths {
+    /// Each key, with the index of the access that its death precedes.
+    pub keys: Vec<(u32, Key)>,
+    /// The requests before each death, and its cause. Empty if all are expiries and the accesses are the requests.
+    details: Vec<(u32, Departure)>,
+}
+
+impl Deaths {
+    pub fn push(&mut self, death: Death) {
+        self.keys.push((death.before, death.key));
+        self.details.push((death.after_requests, death.cause));
+    }
+
+    pub fn get(&self, at: usize) -> Option<Death> {
+        let &(before, key) = self.keys.get(at)?;
+        let (after_requests, cause) = self.details.get(at).copied().unwrap_or((before, Departure::Expired));
+        Some(Death { before, after_requests, key, cause })
+    }
+
+    pub fn range(&self, range: Range<u32>) -> impl Iterator<Item = Death> {
+        range.filter_map(|at| self.get(at as usize))
+    }
+}
+
 /// The trace as a policy meets it. An *access* is a store, or a read that can hit or load.
 /// A *copy* is a key's value from one store, or one load of a dead key, to the next or to its death.
 pub(crate) struct Timeline {
@@ -41,7 +68,7 @@ pub(crate) struct Timeline {
     pub new_copies: Misses,
     /// The stores that follow a read of their key at once, and so are no second use of it.
     pub refills: Misses,
-    pub deaths: Vec<Death>,
+    pub deaths: Deaths,
     /// The requests that miss even in an endless cache.
     pub floor: Floor,
     pub requests: usize,

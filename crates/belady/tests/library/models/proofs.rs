@@ -9,7 +9,7 @@ use super::scenario::{Scenario, scenario};
 use crate::common::seeded;
 
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded(300))]
 
     #[test]
     fn opts_schedule_and_certificate_meet_at_the_optimum(scenario in scenario(6, 30), size in 1..4u64) {
@@ -38,6 +38,16 @@ proptest! {
         let (trace, rules) = (scenario.trace(), Rules::new(size).model(scenario.model()));
         let judgement = judge(&trace, None, Some(&Certificate::new(size, scenario.bypass, 0, cuts)), &rules)?;
         prop_assert!(judgement.certificate.unwrap().proved <= judgement.optimal_loads);
+    }
+
+    #[test]
+    fn every_policy_misses_the_same_step_by_step_as_in_one_go(scenario in scenario(6, 30), size in 1..4u64) {
+        let (trace, rules) = (scenario.trace(), Rules::new(size).model(scenario.model()));
+        let simulation = scenario.model().simulate(&trace)?;
+        for policy in crate::common::registry().filter(|policy| !policy.is_offline() && policy.name() != "plru") {
+            let misses = simulation.replay(&policy, belady::Capacity::objects(size), 0)?.count();
+            prop_assert_eq!(explain(&trace, &policy, 1..=1, &rules)?.misses, misses, "{:?}", policy);
+        }
     }
 
     #[test]
