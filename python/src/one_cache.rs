@@ -104,7 +104,8 @@ impl Cache {
             let mut job = self.job(context)?;
             job.held.names = named.0.names.clone();
             let explanations = job.explain(&policies, &window, seed, context)?;
-            let walkthrough = Walkthrough::new(&job.held, job.size, job.bypass, &explanations).map_err(invalid)?;
+            let walkthrough =
+                Walkthrough::new(&job.held, job.size, job.bypass, &explanations, context.dialect).map_err(invalid)?;
             let page = call.map(|call| belady_report::page::explain(&walkthrough, call));
             Ok((walkthrough.json().to_string(), walkthrough.table(TEXT_WIDTH, false), page))
         })

@@ -1,6 +1,7 @@
 //! The `curve` job: OPT and LRU at every size.
 
 use belady::curve::{Curves, Point, Profile, Target};
+use belady::internal::least_trusted_size;
 use belady::{Size, Unit};
 use belady_trace::Reading;
 
@@ -62,7 +63,7 @@ pub fn run(source: &Source, settings: &CurveSettings, context: &Context) -> Resu
     let target = settings.target_miss_ratio.map(|ratio| curves.target(ratio)).transpose()?;
     let answers = target.iter().flat_map(|target| target.opt_size.into_iter().chain(target.lru_size));
     let least_asked = picked.iter().flatten().map(|point| point.size).chain(answers).min();
-    let least_trusted = curves.least_trusted_size().filter(|&least| least > least_asked.unwrap_or(curves.full_size()));
+    let least_trusted = least_trusted_size(&curves).filter(|&least| least > least_asked.unwrap_or(curves.full_size()));
     if let Some(least) = least_trusted {
         let warning = format!(
             "the sample is too thin for caches below {least} {by}, so those estimates may be far off; raise `sample`"

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use belady::internal::is_named;
+use belady::internal::memory::check_available;
 use belady::model::Ttl;
 use belady::policy::PolicySpec;
 use belady::proof::{self, Certificate, Exchange, Exchanges, Explanation, Judgement, Move, Rules, Schedule};
@@ -150,7 +151,10 @@ impl OneCache {
 
     /// The cuts that prove OPT's count.
     pub fn certificate(&self) -> Result<Certificate> {
-        Ok(Certificate::find(&self.held.trace, &self.rules)?)
+        // A certificate comes with OPT's schedule, which needs the next uses. A spare core finds them meanwhile.
+        let trace = &self.held.trace;
+        let has_room = check_available(4 * trace.len() as u64).is_ok();
+        Ok(rayon::join(|| Certificate::find(trace, &self.rules), || has_room.then(|| trace.next_uses())).0?)
     }
 
     /// Reads a schedule file. Keys that the trace does not have are added to its names.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use belady::curve::{Curves, Point, Target};
+use belady::internal::least_trusted_size;
 use belady::{Capacity, Unit};
 use belady_job::Dialect;
 use belady_job::curve::Profiled;
@@ -122,7 +123,7 @@ impl<'a> CurveReport<'a> {
     fn widest_gap(&self) -> Option<String> {
         let (opt, lru) = self.curves.opt.as_ref().zip(self.curves.lru.as_ref())?;
         let gap = |size: u64| lru.misses(size).saturating_sub(opt.misses(size));
-        let least = self.curves.least_trusted_size().unwrap_or(0);
+        let least = least_trusted_size(self.curves).unwrap_or(0);
         let size = opt.sizes().filter(|&size| size >= least).min_by_key(|&size| std::cmp::Reverse(gap(size)))?;
         if gap(size) == 0 && self.curves.sample.is_some() {
             return None;

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 pub use crate::compare::streaming::StreamingOpt;
-use crate::compare::{Compare, Comparison};
+use crate::compare::{Compare, Comparison, Doubt, Summary};
 use crate::counting::Counting;
+use crate::curve::Curves;
 use crate::model::{FrontCache, Level};
 use crate::policy::{Context, PolicySpec};
 use crate::{Key, Misses, Progress, Result, Trace, Warmup};
@@ -49,4 +50,14 @@ pub fn is_named(policy: &PolicySpec) -> bool {
 pub fn filter_with_misses(front: &FrontCache, trace: &Trace, progress: &Progress) -> Result<(Trace, Level, Misses)> {
     let (missed, level) = front.misses(trace, 0, progress)?;
     Ok((FrontCache::passed_on(trace, &missed, &level)?, level, missed))
+}
+
+/// Replaces a summary's advice by the reason why there is none, unless there is a reason already.
+pub fn withhold_advice(summary: &mut Summary, doubt: Doubt) {
+    summary.withhold(doubt);
+}
+
+/// For a sample, the least size whose cache holds enough of it for the curves to be trusted.
+pub fn least_trusted_size(curves: &Curves) -> Option<u64> {
+    curves.least_trusted_size()
 }

@@ -35,6 +35,12 @@ impl PositionSet {
         }
     }
 
+    /// Hints that `index` will be inserted soon.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, index: usize) {
+        crate::memory::prefetch(&self.bits, index / 64);
+    }
+
     #[inline(always)]
     pub(crate) fn last(&self) -> Option<usize> {
         Some(self.top_word * 64 + self.bits[self.top_word].checked_ilog2()? as usize)

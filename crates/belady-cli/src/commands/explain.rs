@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
-use belady_job::OneCache;
 use belady_job::settings::{OneCacheSettings, WindowSettings};
+use belady_job::{Dialect, OneCache};
 use belady_report::explain::Walkthrough;
 use clap::ColorChoice;
 
@@ -40,8 +40,8 @@ pub fn run(args: Args, console: &Console) -> Result<()> {
     let (destination, [page]) = args.output.open_with([&args.html], &args.trace.paths)?;
     let mut cache = console.job(|context| OneCache::load(&args.trace.source(), &args.cache, &policies, context))?;
     let explanations = console.job(|context| cache.explain(&policies, &args.window, args.seed, context))?;
-    let walkthrough =
-        Walkthrough::new(&cache.held, cache.size, cache.bypass, &explanations).map_err(|message| anyhow!(message))?;
+    let walkthrough = Walkthrough::new(&cache.held, cache.size, cache.bypass, &explanations, Dialect::Command)
+        .map_err(|message| anyhow!(message))?;
     Destination::write_if_any(page, || Ok(belady_report::page::explain(&walkthrough, &console.command)))?;
     match args.output.form {
         Form::Table => {

@@ -1,6 +1,7 @@
 //! Takes back advice that the trace cannot carry.
 
 use belady::compare::{Advice, Comparison, Doubt};
+use belady::internal::withhold_advice;
 use belady_trace::Reading;
 
 use crate::{Context, Preset};
@@ -39,9 +40,9 @@ pub(super) fn apply(
             Advice::NoReuse | Advice::OnlyColdMisses | Advice::MostlyColdMisses | Advice::MostlyDeadKeys
         );
         if !reading.doubts.is_empty() {
-            summary.withhold(Doubt::Reading);
+            withhold_advice(summary, Doubt::Reading);
         } else if finds_no_gain && (left_out || recorded as f64 > CLEARLY_MORE * summary.misses as f64) {
-            summary.withhold(Doubt::LifetimesLeftOut);
+            withhold_advice(summary, Doubt::LifetimesLeftOut);
         } else if summary.advice == Advice::TryPolicies && system.is_some_and(|system| system.policies.len() == 1) {
             summary.advice = Advice::BiggerCache;
         }

@@ -9,7 +9,7 @@ use belady::Key;
 use belady::model::Departure;
 use belady::policy::policies;
 use belady::proof::{Decision, EventKind, Explanation, Resident};
-use belady_job::Held;
+use belady_job::{Dialect, Held};
 use belady_trace::internal::escape::display;
 use serde::Serialize;
 
@@ -36,6 +36,8 @@ pub struct Walkthrough<'a> {
     bypass: bool,
     #[serde(skip)]
     positions: u64,
+    #[serde(skip)]
+    pub(crate) dialect: Dialect,
     policies: Vec<PolicyRows>,
 }
 
@@ -97,7 +99,13 @@ struct Cell {
 
 impl<'a> Walkthrough<'a> {
     /// Lays out explanations of the same window. Refuses a grid of more than a million cells.
-    pub fn new(held: &'a Held, size: u64, bypass: bool, explanations: &[Explanation]) -> Result<Self, String> {
+    pub fn new(
+        held: &'a Held,
+        size: u64,
+        bypass: bool,
+        explanations: &[Explanation],
+        dialect: Dialect,
+    ) -> Result<Self, String> {
         let slots: Vec<Vec<usize>> = explanations.iter().map(slots_to_show).collect();
         if explanations.iter().zip(&slots).map(|(one, slots)| one.decisions.len() * slots.len()).sum::<usize>()
             > MAX_CELLS
@@ -110,7 +118,7 @@ impl<'a> Walkthrough<'a> {
         let policies =
             explanations.iter().zip(slots).map(|(explanation, slots)| grid(held, explanation, slots, bypass)).collect();
         let positions = explanations.first().ok_or("none of these policies can run")?.positions;
-        Ok(Self { held, size, bypass, positions, policies })
+        Ok(Self { held, size, bypass, positions, dialect, policies })
     }
 
     /// What is shown, in a line.
@@ -120,7 +128,11 @@ impl<'a> Walkthrough<'a> {
         let plural = if requests == self.held.trace.len() as u64 { "requests" } else { "requests and stores" };
         let window = match steps.len() as u64 == requests {
             true => counted(requests, "request", plural),
-            false => format!("{plural} {from} to {to} of {} (--from and --to pick others)", count(requests)),
+            false => format!(
+                "{plural} {from} to {to} of {} {}",
+                count(requests),
+                self.dialect.word("(`from` and `to` pick others)")
+            ),
         };
         let hidden = self
             .policies

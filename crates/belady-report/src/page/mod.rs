@@ -3,7 +3,6 @@
 mod comparison;
 mod curves;
 
-use belady_job::Dialect;
 use belady_job::info::Described;
 use belady_trace::Reading;
 use belady_trace::internal::escape::display;
@@ -63,7 +62,7 @@ pub fn curve(report: &CurveReport, command: &str) -> String {
 /// The grid of `explain`, to step through.
 pub fn explain(walkthrough: &Walkthrough, command: &str) -> String {
     let reading = &walkthrough.held.reading;
-    render("explain.html", reading, command, reading::facts(reading, Dialect::Command), walkthrough.in_bands())
+    render("explain.html", reading, command, reading::facts(reading, walkthrough.dialect), walkthrough.in_bands())
 }
 
 /// The report of `info`.

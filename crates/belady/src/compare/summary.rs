@@ -104,7 +104,7 @@ impl Summary {
     }
 
     /// Replaces the advice by the reason why there is none, unless there is a reason already.
-    pub fn withhold(&mut self, doubt: Doubt) {
+    pub(crate) fn withhold(&mut self, doubt: Doubt) {
         self.advice = Advice::Withheld;
         self.doubt.get_or_insert(doubt);
     }

@@ -102,7 +102,7 @@ impl Curves {
     }
 
     /// For a sample, the least size whose cache holds enough of it for the estimates to be trusted.
-    pub fn least_trusted_size(&self) -> Option<u64> {
+    pub(crate) fn least_trusted_size(&self) -> Option<u64> {
         Some(self.sample?.least_trusted_size(self.mean_weight()))
     }
 

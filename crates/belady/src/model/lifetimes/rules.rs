@@ -1,6 +1,5 @@
 //! What writes do, and how long a copy lives.
 
-use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -57,16 +56,6 @@ impl FromStr for Ttl {
         parse_duration(text)
             .map(Self::AfterLoad)
             .map_err(|error| invalid!("{error}, or trace for the trace's own lifetimes"))
-    }
-}
-
-impl fmt::Display for Writes {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Self::Ignore => "ignore",
-            Self::Store => "store",
-            Self::Invalidate => "invalidate",
-        })
     }
 }
 

@@ -62,6 +62,7 @@ impl Farthest {
 impl Policy for Farthest {
     #[inline]
     fn hit(&mut self, key: Key, cache: &mut Cache) {
+        self.awaited.prefetch(self.future.coming_next_use(cache));
         match self.future.next_use(cache) {
             Some(next) => self.awaited.insert(next),
             None => self.finished.push_back(key),

@@ -31,6 +31,13 @@ impl Future {
         next.filter(|&&next| next != NEVER).map(|&next| next as usize)
     }
 
+    /// The next use of a request that comes soon, to prefetch. It may be [`NEVER`].
+    #[inline]
+    pub(crate) fn coming_next_use(&self, cache: &Cache) -> usize {
+        const LOOKAHEAD: usize = 16;
+        self.trace.next_uses().get(cache.time() as usize + LOOKAHEAD).map_or(0, |&next| next as usize)
+    }
+
     #[inline]
     pub(crate) fn key_at(&self, index: usize) -> Key {
         self.trace.requests()[index]
