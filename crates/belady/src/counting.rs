@@ -91,7 +91,7 @@ impl<'a> Counting<'a> {
         let requests = trace.sampling().map_or(held, |sample| sample.total_requests.max(held));
         let (warmup, first_counted) = warmup.cut(trace, requests)?;
         let mut counting = Self { trace, requests, warmup, first_counted, requested_bytes: None };
-        counting.requested_bytes = counting.bytes_of(first_counted..trace.len()).map(|bytes| {
+        counting.requested_bytes = trace.bytes_of(first_counted..trace.len()).map(|bytes| {
             // The sample's mean object size, over the whole trace's counted requests.
             let counted_held = (trace.len() - first_counted).max(1) as u128;
             (u128::from(bytes) * u128::from(requests - warmup) / counted_held).min(u64::MAX.into()) as u64
@@ -111,7 +111,7 @@ impl<'a> Counting<'a> {
         let counted = self.first_counted..self.trace.len();
         Tally {
             misses: self.scale_misses(misses.count_in(counted.clone())),
-            bytes: self.bytes_of(misses.iter_in(counted)).map(|bytes| self.scale_bytes(bytes)),
+            bytes: self.trace.bytes_of(misses.iter_in(counted)).map(|bytes| self.scale_bytes(bytes)),
             error: None,
         }
     }
@@ -155,10 +155,5 @@ impl<'a> Counting<'a> {
 
     fn estimate(&self, count: u64) -> u64 {
         self.trace.sampling().map_or(count, |sample| sample.estimate(count))
-    }
-
-    fn bytes_of(&self, indexes: impl Iterator<Item = usize>) -> Option<u64> {
-        let (sizes, requests) = (self.trace.sizes()?, self.trace.requests());
-        Some(indexes.map(|index| sizes[requests[index] as usize]).sum())
     }
 }

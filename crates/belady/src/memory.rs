@@ -100,3 +100,11 @@ pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
         lowest
     })
 }
+
+/// A bit for each value that passes. Testing into bytes first lets both halves run in vectors.
+#[inline(always)]
+pub(crate) fn bits_where(values: &[u32; 64], test: impl Fn(u32, u32) -> bool) -> u64 {
+    let bytes: [u8; 64] = std::array::from_fn(|at| test(at as u32, values[at]).into());
+    let gather = |eight: [u8; 8]| u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    bytes.as_chunks().0.iter().rev().fold(0, |bits, &eight| bits << 8 | gather(eight))
+}

@@ -49,6 +49,10 @@ impl Misses {
     }
 
     /// Bit `i` of word `w` stands for request `64 w + i`.
+    pub(crate) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
     pub(crate) fn words_mut(&mut self) -> &mut [u64] {
         &mut self.words
     }

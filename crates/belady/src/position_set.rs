@@ -35,6 +35,17 @@ impl PositionSet {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn contains(&self, index: usize) -> bool {
+        self.bits[index / 64] >> (index % 64) & 1 == 1
+    }
+
+    /// The members, as requests of a trace of this length.
+    pub(crate) fn into_misses(mut self, len: usize) -> crate::Misses {
+        self.bits.truncate(len.div_ceil(64));
+        crate::Misses::from_words(self.bits, len)
+    }
+
     /// Hints that `index` will be inserted soon.
     #[inline(always)]
     pub(crate) fn prefetch(&self, index: usize) {

@@ -6,10 +6,17 @@ use crate::{Error, Result};
 /// A shared handle through which long work reports how far it is, and can be stopped.
 ///
 /// The work only writes counters. Whoever wants a display polls a clone from another thread.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub struct Progress {
     shared: Arc<Shared>,
-    is_uncounted: bool,
+    /// What each step reported through this handle counts for.
+    weight: u64,
+}
+
+impl Default for Progress {
+    fn default() -> Self {
+        Self { shared: Arc::default(), weight: 1 }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -30,15 +37,18 @@ impl Progress {
 
     /// Records finished steps. Fails with [`Error::Cancelled`] once the work should stop.
     pub fn advance(&self, steps: u64) -> Result<()> {
-        if !self.is_uncounted {
-            self.shared.done.fetch_add(steps, Relaxed);
-        }
+        self.shared.done.fetch_add(steps.wrapping_mul(self.weight), Relaxed);
         if self.shared.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     /// A handle for a part of the work whose steps are counted elsewhere. It can still be cancelled.
     pub(crate) fn uncounted(&self) -> Self {
-        Self { shared: self.shared.clone(), is_uncounted: true }
+        self.weighted(0)
+    }
+
+    /// A handle for a part of the work of which each step is worth this many.
+    pub(crate) fn weighted(&self, weight: u64) -> Self {
+        Self { shared: self.shared.clone(), weight: self.weight * weight }
     }
 
     /// Asks the work to stop at its next step.

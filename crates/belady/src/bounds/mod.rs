@@ -1,6 +1,8 @@
 //! A guaranteed bracket around the optimum of a cache measured in bytes, where the optimum itself
 //! is NP-hard. docs/bytes.md gives the method. [`Compare`](crate::compare::Compare) computes it.
 
+mod demand;
+mod first_guess;
 mod fractional;
 mod measure;
 mod packing;

@@ -1,11 +1,12 @@
 //! The problem as intervals. Gap `g` is the moment just before the request at index `g`.
-
-use std::sync::Arc;
+//!
+//! There is no list of them: the trace's next uses and sizes, which all cache sizes share, are read afresh in each pass.
 
 use super::measure::Measure;
-use crate::{NEVER, Result, Trace, memory};
+use crate::trace::RequestSizes;
+use crate::{Misses, NEVER, Result, Trace};
 
-/// A hit, if its object is held through the gaps `start..end`. The request that hits is at `end - 1`.
+/// A hit, if its object is held through the gaps `start..end`. It runs from request `start - 1` to request `end - 1`.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Reuse {
     pub start: u32,
@@ -13,63 +14,88 @@ pub(super) struct Reuse {
     pub size: u64,
 }
 
+/// Those reuses that are counted and could fit.
+#[derive(Clone, Copy)]
 pub(super) struct Reuses<'a> {
     pub trace: &'a Trace,
-    pub sizes: Arc<Vec<u64>>,
+    pub next_uses: &'a [u32],
+    pub sizes: RequestSizes<'a>,
     pub capacity: u64,
     pub first_counted: usize,
-    /// Those that are counted and could fit, by their ends.
-    pub list: Vec<Reuse>,
+    pub count: usize,
+    pub bytes: u64,
     pub requests: u64,
     pub requested_bytes: u64,
 }
 
 impl<'a> Reuses<'a> {
+    /// The trace must start with an empty cache.
     pub fn new(trace: &'a Trace, capacity: u64, first_counted: usize) -> Result<Self> {
-        let sizes = trace.shared_sizes()?;
-        let mut starts = memory::filled(NEVER, trace.key_count());
-        trace.initial().iter().for_each(|&key| starts[key as usize] = 0);
-        let (mut list, mut requested_bytes) = (Vec::new(), 0);
-        memory::reserve(&mut list, trace.len() + trace.initial().len() - trace.distinct());
-        for (index, &key) in trace.requests().iter().enumerate() {
-            let (size, end) = (sizes[key as usize], index as u32 + 1);
-            let start = std::mem::replace(&mut starts[key as usize], end);
-            if index >= first_counted {
-                requested_bytes += size;
-                list.extend((start != NEVER && size <= capacity).then_some(Reuse { start, end, size }));
-            }
+        let (next_uses, sizes, requests) = (trace.next_uses(), trace.request_sizes()?, trace.len() - first_counted);
+        let (mut count, mut bytes, mut requested_bytes) = (0, 0, 0);
+        for index in first_counted..trace.len() {
+            let size = sizes.at(index);
+            let is_reuse = !trace.first_requests().contains(index) & (size <= capacity);
+            count += usize::from(is_reuse);
+            bytes += size * u64::from(is_reuse);
+            requested_bytes += size;
         }
-        let requests = (trace.len() - first_counted) as u64;
-        Ok(Self { trace, sizes, capacity, first_counted, list, requests, requested_bytes })
+        let requests = requests as u64;
+        Ok(Self { trace, next_uses, sizes, capacity, first_counted, count, bytes, requests, requested_bytes })
     }
 
     pub fn gaps(&self) -> usize {
-        self.trace.len()
+        self.next_uses.len()
     }
 
-    /// The size of every object, if they have one and it fits. The optimum is then OPT with bypass.
-    pub fn common_size(&self) -> Option<u64> {
-        let first = *self.sizes.first()?;
-        (first <= self.capacity && self.sizes.iter().all(|&size| size == first)).then_some(first)
+    /// The reuse that starts at this request.
+    #[inline(always)]
+    pub fn starting_at(&self, index: usize) -> Option<Reuse> {
+        let (next, size) = (self.next_uses[index], self.sizes.at(index));
+        let is_reuse = (next != NEVER) & (next as usize >= self.first_counted) & (size <= self.capacity);
+        is_reuse.then(|| Reuse { start: index as u32 + 1, end: next + 1, size })
+    }
+
+    /// Visits all of them, by their starts.
+    #[inline(always)]
+    pub fn for_each(self, mut visit: impl FnMut(Reuse)) {
+        for index in 0..self.gaps() {
+            if let Some(reuse) = self.starting_at(index) {
+                visit(reuse);
+            }
+        }
+    }
+
+    /// Whether the cache has room for every object from its first request to its last.
+    pub fn all_fit_together(self) -> bool {
+        let (first_requests, mut used) = (self.trace.first_requests(), 0);
+        (0..self.gaps()).all(|index| {
+            let size = Some(self.sizes.at(index)).filter(|&size| size <= self.capacity).unwrap_or(0);
+            used += size * u64::from(first_requests.contains(index));
+            used -= size * u64::from(self.next_uses[index] == NEVER);
+            used <= self.capacity
+        })
     }
 
     /// Runs a real cache that keeps an object when the plan says so and there is room, and returns
-    /// what it misses. `hits` has a flag for each request; a wrong plan could only miss more.
-    pub fn replay(&self, hits: &[bool], measure: Measure) -> u64 {
-        let (trace, mut resident) = (self.trace, vec![false; self.trace.key_count()]);
-        let planned = |next: u32| hits.get(next as usize) == Some(&true);
+    /// what it misses. `hits` are the requests that should hit; a wrong plan could only miss more.
+    pub fn replay(self, hits: &Misses, measure: Measure) -> u64 {
+        let mut resident = vec![false; self.trace.key_count()];
         let (mut used, mut missed) = (0, 0);
-        let initial = trace.initial().iter().copied().zip(trace.initial_next_uses());
-        let requests = trace.requests().iter().copied().zip(trace.next_uses().iter().copied());
-        for (step, (key, next)) in initial.chain(requests).enumerate() {
-            let (size, resident) = (self.sizes[key as usize], &mut resident[key as usize]);
-            if *resident {
-                used -= size;
-            } else if step >= trace.initial().len() + self.first_counted {
-                missed += measure.cost(size);
+        // Flags multiply in place of branches, which would be mispredicted on most misses.
+        for (index, (&key, &next)) in self.trace.requests().iter().zip(self.next_uses).enumerate() {
+            let (size, resident) = (self.sizes.at(index), &mut resident[key as usize]);
+            used -= size * u64::from(*resident);
+            missed += measure.cost(size) * u64::from(!*resident & (index >= self.first_counted));
+            let is_planned = (next != NEVER) & hits.contains((next as usize).min(self.gaps() - 1));
+            let held = size * u64::from(is_planned);
+            *resident = is_planned;
+            if held > self.capacity - used {
+                std::hint::cold_path();
+                *resident = false;
+            } else {
+                used += held;
             }
-            *resident = planned(next) && size <= self.capacity - used;
-            used += if *resident { size } else { 0 };
         }
         missed
     }

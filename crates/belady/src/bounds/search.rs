@@ -30,22 +30,30 @@ pub(crate) fn in_bytes(
     tolerance: f64,
     progress: &Progress,
 ) -> Result<Brackets> {
-    let reuses = Reuses::new(trace, capacity, first_counted)?;
-    if let Some(size) = reuses.common_size().filter(|_| first_counted == 0) {
-        let hits = reuses.requests - Opt::new(capacity / size).bypass(true).run(trace)?.count();
+    if let Some(size) = common_size(trace).filter(|&size| size <= capacity && first_counted == 0) {
+        let misses = Opt::new(capacity / size).bypass(true).run(trace)?.count();
         progress.advance(STEPS)?;
-        let misses = Bracket::exactly(reuses.requests - hits);
-        return Ok(Brackets { misses, missed_bytes: Bracket::exactly(reuses.requested_bytes - hits * size) });
+        return Ok(Brackets { misses: Bracket::exactly(misses), missed_bytes: Bracket::exactly(misses * size) });
+    }
+    if !trace.initial().is_empty() {
+        // Loading the initial keys is a warm-up like any other.
+        let longer = trace.with_other_requests([trace.initial(), trace.requests()].concat(), None).without_initial();
+        return in_bytes(&longer, capacity, trace.initial().len() + first_counted, tolerance, progress);
+    }
+    let reuses = Reuses::new(trace, capacity, first_counted)?;
+    let (fewest_misses, fewest_bytes) = (reuses.requests - reuses.count as u64, reuses.requested_bytes - reuses.bytes);
+    if reuses.all_fit_together() {
+        progress.advance(STEPS)?;
+        return Ok(Brackets { misses: Bracket::exactly(fewest_misses), missed_bytes: Bracket::exactly(fewest_bytes) });
     }
     let for_misses = || {
-        let lower = reuses.requests - reuses.list.len() as u64;
-        refine(&reuses, Measure::Misses, Bracket { lower, upper: reuses.requests }, tolerance, progress)
+        refine(reuses, Measure::Misses, Bracket { lower: fewest_misses, upper: reuses.requests }, tolerance, progress)
     };
     let for_bytes = || {
-        let (kept_bytes, order) = fractional::farthest_in_future(&reuses, progress)?;
-        let upper = reuses.replay(&pack(&reuses, order, progress)?, Measure::Bytes);
+        let (kept_bytes, order) = fractional::farthest_in_future(reuses, progress)?;
+        let upper = reuses.replay(&pack(reuses, order, progress)?, Measure::Bytes);
         refine(
-            &reuses,
+            reuses,
             Measure::Bytes,
             Bracket { lower: reuses.requested_bytes - kept_bytes, upper },
             tolerance,
@@ -54,6 +62,12 @@ pub(crate) fn in_bytes(
     };
     let (misses, bytes) = rayon::join(for_misses, for_bytes);
     Ok(Brackets { misses: misses?, missed_bytes: bytes? })
+}
+
+/// The size of every object, if they have one. The optimum is then OPT with bypass.
+fn common_size(trace: &Trace) -> Option<u64> {
+    let sizes = trace.sizes()?;
+    sizes.first().copied().filter(|&first| sizes.iter().all(|&size| size == first))
 }
 
 /// Brackets for the hits and for the bytes that hit, narrowed towards `widths`.
@@ -76,7 +90,7 @@ pub(crate) fn most_hits_in_bytes(
 
 /// Narrows a bracket by pricing the cache's space, until it is within the tolerance or the work runs out.
 fn refine(
-    reuses: &Reuses,
+    reuses: Reuses,
     measure: Measure,
     mut bracket: Bracket<u64>,
     tolerance: f64,
@@ -91,9 +105,11 @@ fn refine(
     let mut prices = Prices::new(reuses, measure, allowed);
     let (mut round, mut work, mut reported) = (0, 0, 0);
     for (last_round, size_penalty) in STAGES {
+        // Before the first schedule, a few more rounds are worth having if they are cheap.
+        let last_round = if prices.has_cheap_rounds() { last_round.max(32) } else { last_round };
         while round < last_round && work < MAX_WORK {
             prices.adjust();
-            (round, work) = (round + 1, work + prices.work_per_round());
+            (round, work) = (round + 1, prices.work());
             let done = round.max(work * MAX_ROUNDS / MAX_WORK).min(MAX_ROUNDS);
             progress.advance(done - std::mem::replace(&mut reported, done))?;
         }

@@ -51,8 +51,8 @@ impl Compare {
         };
         let trial = self.trial(comparison, smallest, simulation)?;
         let profile = Profile::new().by(unit).warmup(trial.warmup).progress(&self.progress);
-        let curves = match comparison.curves.pop_if(|curves| curves.unit == unit) {
-            Some(curves) => Some(curves),
+        let curves = match comparison.curves.iter().position(|curves| curves.unit == unit) {
+            Some(known) => Some(comparison.curves.remove(known)),
             None => self.has_curves(&trial.simulation).then(|| profile.run_on(&trial.simulation)).transpose()?,
         };
 
@@ -86,6 +86,13 @@ impl Compare {
         (self.exact_curves || !self.policies.is_empty())
             && self.trace.sampling().is_none()
             && smallest.is_some_and(|&smallest| self.trial_rate(smallest, rows).is_none())
+            && self.has_curves(simulation)
+    }
+
+    /// Whether the summary uses the curve over bytes.
+    pub(super) fn gets_byte_curve(&self, simulation: &Simulation, capacities: &[Capacity]) -> bool {
+        (self.exact_curves || !self.policies.is_empty())
+            && capacities.iter().any(|size| size.unit == Unit::Bytes)
             && self.has_curves(simulation)
     }
 

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::plan::{Case, Contender};
 use super::{Compare, Comparison, NotRun, Row};
 use crate::available_memory::check_available;
+use crate::bounds::Brackets;
 use crate::counting::{Counting, Tally};
 use crate::curve::Profile;
 use crate::error::invalid;
@@ -17,7 +18,10 @@ const MAX_REPEATS: u32 = 10_000;
 
 /// About what a policy keeps for each key, and what a bracket takes for each request.
 const BYTES_A_KEY: u64 = 16;
-const BRACKET_BYTES_A_REQUEST: u64 = 40;
+const BRACKET_BYTES_A_REQUEST: u64 = 30;
+
+/// A bracket takes about as long as this many replays.
+const BRACKET_COST: u64 = 8;
 
 impl Compare {
     /// Runs every case. The result does not depend on the number of threads.
@@ -92,8 +96,12 @@ impl Compare {
             .iter()
             .zip(&cases)
             .flat_map(|(&size, cases)| cases.iter().filter(move |case| !is_on_curve(size, case)));
-        let passes = to_replay.map(|case| u64::from(case.runs)).sum::<u64>() + u64::from(has_curves);
-        self.progress.begin("simulating", passes * self.trace.len() as u64);
+        let has_byte_curve = with_summary && self.gets_byte_curve(simulation, &capacities);
+        let inexact: Vec<Capacity> = capacities.iter().copied().filter(|&size| !simulation.is_exact(size)).collect();
+        let passes = to_replay.map(|case| u64::from(case.runs)).sum::<u64>();
+        let passes = passes + u64::from(has_curves) + u64::from(has_byte_curve);
+        let bracket_steps = inexact.len() as u64 * bounds::STEPS * self.bracket_step_weight();
+        self.progress.begin("simulating", passes * self.trace.len() as u64 + bracket_steps);
 
         let run_size = |(&capacity, cases): (&Capacity, &Vec<Case>)| -> Vec<_> {
             let run =
@@ -103,12 +111,17 @@ impl Compare {
         // Each set-associative size holds its own copy of the trace, so those take turns.
         let in_turns = if self.model.ways.is_some() { usize::MAX } else { 1 };
         let profile = Profile::new().warmup(Warmup::requests(counting.warmup)).progress(&self.progress);
-        // OPT's curve is the longest single task, so it starts first.
-        let (curves, outcomes): (_, Vec<_>) = rayon::join(
-            || has_curves.then(|| profile.run_on(simulation)).transpose(),
-            || capacities.par_iter().zip(&cases).with_min_len(in_turns).map(run_size).collect(),
-        );
-        let curves = curves?;
+        let curves_in = |unit, is_wanted: bool| is_wanted.then(|| profile.clone().by(unit).run_on(simulation));
+        // The longest tasks start first. They take turns, as each needs far more memory than a replay.
+        let long_tasks = || -> Result<_> {
+            let in_objects = curves_in(Unit::Objects, has_curves).transpose()?;
+            let brackets = self.brackets(&inexact, simulation, &counting)?;
+            Ok((in_objects, brackets, curves_in(Unit::Bytes, has_byte_curve).transpose()?))
+        };
+        let (long_outcome, outcomes): (_, Vec<_>) = rayon::join(long_tasks, || {
+            capacities.par_iter().zip(&cases).with_min_len(in_turns).map(run_size).collect()
+        });
+        let (curves, brackets, byte_curve) = long_outcome?;
 
         let mut comparison = Comparison::empty(self, counting.warmup, counting.trace_counts(simulation.kind.floor()));
         let mut lru_rows = Vec::new();
@@ -122,14 +135,8 @@ impl Compare {
                 .collect();
             lru_rows.extend(comparison.add_size(capacity, simulation.is_exact(capacity), cases, outcomes)?);
         }
-        comparison.curves.extend(curves);
-
-        // One size at a time, as each takes several times the trace's memory.
-        let inexact: Vec<Capacity> = capacities.into_iter().filter(|&size| !simulation.is_exact(size)).collect();
-        self.progress.begin("bounding the optimum", inexact.len() as u64 * bounds::STEPS);
-        for capacity in inexact {
-            let goal = BracketGoal { first_counted: counting.first_counted, tolerance: self.tolerance / 100.0 };
-            let brackets = simulation.bracket(capacity, goal)?;
+        comparison.curves.extend(curves.into_iter().chain(byte_curve));
+        for (capacity, brackets) in inexact.into_iter().zip(brackets) {
             let misses = brackets.misses.map(|count| counting.scale_misses(count));
             let bytes = match capacity.unit {
                 Unit::Bytes => brackets.missed_bytes.map(|count| counting.scale_bytes(count)),
@@ -139,6 +146,17 @@ impl Compare {
             comparison.add_bounds(capacity, misses, bytes, self.tolerance, error);
         }
         Ok((comparison, lru_rows))
+    }
+
+    fn brackets(&self, capacities: &[Capacity], simulation: &Simulation, counting: &Counting) -> Result<Vec<Brackets>> {
+        let simulation = simulation.clone().progress(&self.progress.weighted(self.bracket_step_weight()));
+        let goal = BracketGoal { first_counted: counting.first_counted, tolerance: self.tolerance / 100.0 };
+        capacities.iter().map(|&capacity| simulation.bracket(capacity, goal)).collect()
+    }
+
+    /// The requests of a replay that take about as long as one step of a bracket.
+    fn bracket_step_weight(&self) -> u64 {
+        (BRACKET_COST * self.trace.len() as u64).div_ceil(bounds::STEPS)
     }
 
     /// A tally for each of the case's seeds.
@@ -175,7 +193,7 @@ impl Compare {
         let at_once = rayon::current_num_threads().min(capacities.len() * (self.policies.len() + 1)) as u64;
         let for_replays = at_once * (keys * BYTES_A_KEY + requests / 4);
         let has_brackets = capacities.iter().any(|&capacity| !simulation.is_exact(capacity));
-        check_available(for_replays.max(if has_brackets { requests * BRACKET_BYTES_A_REQUEST } else { 0 }))
+        check_available(for_replays + if has_brackets { requests * BRACKET_BYTES_A_REQUEST } else { 0 })
     }
 
     /// A policy asked for by name that ran at no size is an error, not a footnote.

@@ -1,10 +1,8 @@
 //! The curves that need the whole trace in memory: in bytes, and for a model that reduces it to another.
 
-use rayon::slice::ParallelSliceMut;
-
+use super::byte_histogram::ByteHistogram;
 use super::histogram::Histogram;
 use super::{Curve, OptProfiler, weighted_lru};
-use crate::available_memory::try_reserve;
 use crate::model::{Reduction, StackPolicy, StackTrace};
 use crate::progress::STRIDE;
 use crate::{NEVER, Progress, Result, Trace};
@@ -44,36 +42,24 @@ pub(super) fn in_objects(
 
 /// LRU's curve over sizes in bytes.
 pub(super) fn in_bytes(trace: &Trace, stack: &StackTrace, first_counted: usize, progress: &Progress) -> Result<Curve> {
-    let sizes = trace.shared_sizes()?;
-    let size_of_request = |request: usize| sizes[trace.requests()[request] as usize];
-    let mut reuses = Vec::new();
-    try_reserve(&mut reuses, trace.len() - first_counted)?;
+    let (sizes, mut hits) = (trace.request_sizes()?, ByteHistogram::new(trace.len() - first_counted)?);
     let mut reuse = |request: u32, distance: u64| {
         if counts(request, first_counted) {
-            reuses.push((distance, size_of_request(request as usize)));
+            hits.add(distance, sizes.at(request as usize));
         }
     };
     match stack {
-        StackTrace::Requests => weighted_lru::distances(trace, Some(&sizes), &[], progress, |index, distance| {
-            reuse(index as u32, distance)
-        })?,
+        StackTrace::Requests => {
+            weighted_lru::distances(trace, Some(sizes), &[], progress, |index, distance| reuse(index as u32, distance))?
+        }
         StackTrace::Reduced(reduction) => {
             let Reduction { accesses, departures, .. } = &**reduction;
             let each = |access: usize, distance| reuse(reduction.decided_by(access), distance);
-            weighted_lru::distances(accesses, accesses.sizes(), departures, progress, each)?
+            weighted_lru::distances(accesses, Some(accesses.request_sizes()?), departures, progress, each)?
         }
     }
-    reuses.par_sort_unstable_by_key(|&(distance, _)| distance);
-    let mut misses = (trace.len() - first_counted) as u64;
-    let mut missed_bytes: u64 = (first_counted..trace.len()).map(size_of_request).sum();
-    let (mut misses_by_step, mut steps) = (vec![misses], vec![(0, missed_bytes)]);
-    for hits in reuses.chunk_by(|one, other| one.0 == other.0) {
-        misses -= hits.len() as u64;
-        missed_bytes -= hits.iter().map(|&(_, size)| size).sum::<u64>();
-        misses_by_step.push(misses);
-        steps.push((hits[0].0, missed_bytes));
-    }
-    Ok(Curve::of_bytes(misses_by_step, steps))
+    let requested_bytes = trace.bytes_of(first_counted..trace.len()).unwrap_or(0);
+    Ok(hits.into_curve((trace.len() - first_counted) as u64, requested_bytes))
 }
 
 fn counts(request: u32, first_counted: usize) -> bool {

@@ -1,6 +1,9 @@
-//! A row of labels under a 16-way tree of maxima. Label 0 is an empty slot.
+//! A row of labels under a 32-way tree of maxima. Label 0 is an empty slot.
+//!
+//! A slot's label only ever falls. So above level 1 a maximum may be left too high, and is corrected when a search
+//! finds that out.
 
-use super::lanes::{Block, Lanes, WIDTH};
+use super::lanes::{Block, Label, Lanes, WIDTH};
 use crate::memory;
 
 /// Enough for 2^32 slots.
@@ -8,10 +11,10 @@ const MAX_LEVELS: usize = 8;
 
 /// It starts with no room; [`compact`](Self::compact) makes some.
 #[derive(Debug, Clone, Default)]
-pub(super) struct LabelTree {
+pub(super) struct LabelTree<L> {
     /// The slots, then each level above. A block's maximum reaches its parent once the block is
     /// full, which is soon enough: a walk only enters blocks to the left of a filled slot.
-    blocks: Vec<Block>,
+    blocks: Vec<Block<L>>,
     level_starts: [usize; MAX_LEVELS],
     top_level: usize,
     len: usize,
@@ -30,7 +33,15 @@ impl Moves {
     }
 }
 
-impl LabelTree {
+impl LabelTree<u16> {
+    pub(super) fn widened(&self) -> LabelTree<u32> {
+        let Self { level_starts, top_level, len, capacity, .. } = *self;
+        let blocks = self.blocks.iter().map(|block| Block(block.0.map(u32::from))).collect();
+        LabelTree { blocks, level_starts, top_level, len, capacity }
+    }
+}
+
+impl<L: Label> LabelTree<L> {
     pub(super) fn len(&self) -> usize {
         self.len
     }
@@ -54,21 +65,30 @@ impl LabelTree {
         memory::reserve(&mut self.blocks, more);
     }
 
+    /// Renames the labels from about slot `start` on. No new label is above its old one, and those before keep theirs.
+    #[inline(always)]
+    pub(super) fn rename_from(&mut self, lanes: impl Lanes<L>, start: usize, new_labels: &[L]) {
+        for at in start / WIDTH..self.len.div_ceil(WIDTH) {
+            self.blocks[at].0 = self.blocks[at].0.map(|label| new_labels[label.into() as usize]);
+            self.set(lanes, 1, at, lanes.max(&self.blocks[at]));
+        }
+    }
+
     /// Drops the empty slots in place, renames the labels, and leaves room for `spare` more, at least 1.
     #[inline(always)]
-    pub(super) fn compact(&mut self, lanes: impl Lanes, new_labels: &[u32], spare: usize) -> Moves {
+    pub(super) fn compact(&mut self, lanes: impl Lanes<L>, new_labels: &[L], spare: usize) -> Moves {
         let (mut moves, mut kept) = (Vec::with_capacity(self.len / WIDTH + 2), 0);
         for at in 0..self.len.div_ceil(WIDTH) {
-            let block = self.blocks[at];
-            moves.push((kept as u32, lanes.above(&block, 0)));
-            for label in block.0 {
-                self.blocks[kept / WIDTH].0[kept % WIDTH] = new_labels[label as usize];
-                kept += usize::from(label != 0);
+            let (block, filled) = (self.blocks[at], lanes.above(&self.blocks[at], L::default()));
+            moves.push((kept as u32, filled));
+            for lane in memory::set_bits(filled.into()) {
+                self.blocks[kept / WIDTH].0[kept % WIDTH] = new_labels[block.0[lane % WIDTH].into() as usize];
+                kept += 1;
             }
         }
         moves.push((kept as u32, 0));
         if kept % WIDTH > 0 {
-            self.blocks[kept / WIDTH].0[kept % WIDTH..].fill(0);
+            self.blocks[kept / WIDTH].0[kept % WIDTH..].fill(L::default());
         }
         self.blocks.truncate(kept.div_ceil(WIDTH));
         self.len = kept;
@@ -93,51 +113,80 @@ impl LabelTree {
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, lanes: impl Lanes, mut label: u32) {
-        let mut at = self.len;
+    pub(super) fn push(&mut self, lanes: impl Lanes<L>, label: L) {
+        let (mut level, mut at) = (0, self.len);
         self.len += 1;
-        for level in 0..=self.top_level {
-            let block = self.set(lanes, level, at, label);
-            if at % WIDTH < WIDTH - 1 {
-                break;
-            }
-            (label, at) = (lanes.max(&block), at / WIDTH);
+        let mut block = self.set(lanes, 0, at, label);
+        while at % WIDTH == WIDTH - 1 && level < self.top_level {
+            (level, at) = (level + 1, at / WIDTH);
+            block = self.set(lanes, level, at, lanes.max(&block));
         }
     }
 
     /// Walks left from slot `end - 1`, hopping to each nearest greater label and leaving the one
     /// before in its place; the first is cleared. Returns the last label taken, or 0.
     #[inline(always)]
-    pub(super) fn shift_left_of(&mut self, lanes: impl Lanes, end: usize) -> u32 {
-        let Some(last) = end.checked_sub(1) else { return 0 };
-        // The walk has just left the block that is entry `at` of `level`.
-        let (mut level, mut at) = (1, last / WIDTH);
-        let mut carried = lanes.shift(&mut self.blocks[at], last % WIDTH + 1, 0);
-        let mut max = lanes.max(&self.blocks[at]);
+    pub(super) fn shift_left_of(&mut self, lanes: impl Lanes<L>, end: usize) -> L {
+        let Some(last) = end.checked_sub(1) else { return L::default() };
+        let mut at = last / WIDTH;
+        let mut block = self.blocks[at];
+        let mut carried = lanes.shift(&mut block, last % WIDTH + 1, L::default());
         loop {
-            let siblings = self.set(lanes, level, at, max);
-            if let Some(lane) = (lanes.above(&siblings, carried) & ((1 << (at % WIDTH)) - 1)).checked_ilog2() {
-                at = at / WIDTH * WIDTH + lane as usize;
-                while level > 1 {
-                    level -= 1;
-                    let children = &self.blocks[self.level_starts[level % MAX_LEVELS] + at];
-                    at = at * WIDTH + (lanes.above(children, carried) | 1).ilog2() as usize;
-                }
-                carried = lanes.shift(&mut self.blocks[at], WIDTH, carried);
-                max = lanes.max(&self.blocks[at]);
-            } else if level < self.top_level {
-                (level, at, max) = (level + 1, at / WIDTH, lanes.max(&siblings));
-            } else {
-                return carried;
+            // The walk goes by the maxima alone, so it never waits for a block to be shifted.
+            let (parent, maxima) = (self.level_starts[1] + at / WIDTH, *self.node(1, at / WIDTH));
+            let mut updated = lanes.with_max(&maxima, at % WIDTH, &block);
+            self.blocks[at] = block;
+            while let Some(sibling) = last_before(lanes.above(&maxima, carried), at) {
+                (at, block) = (sibling, self.blocks[sibling]);
+                lanes.shift(&mut block, WIDTH, std::mem::replace(&mut carried, self.blocks[parent].0[at % WIDTH]));
+                updated = lanes.with_max(&updated, at % WIDTH, &block);
+                self.blocks[at] = block;
             }
+            self.blocks[parent] = updated;
+            let Some(distant) = self.distant_block(lanes, at / WIDTH, carried) else { return carried };
+            (at, block) = (distant, self.blocks[distant]);
+            lanes.shift(&mut block, WIDTH, std::mem::replace(&mut carried, self.node(1, at / WIDTH).0[at % WIDTH]));
         }
+    }
+
+    /// The nearest block that has a label above `label`, left of those under node `at` of level 1.
+    #[inline(always)]
+    fn distant_block(&mut self, lanes: impl Lanes<L>, mut at: usize, label: L) -> Option<usize> {
+        let mut level = 2;
+        while level <= self.top_level {
+            let Some(sibling) = last_before(lanes.above(self.node(level, at / WIDTH), label), at) else {
+                (level, at) = (level + 1, at / WIDTH);
+                continue;
+            };
+            at = sibling;
+            while let Some(lane) = lanes.above(self.node(level - 1, at), label).checked_ilog2() {
+                (level, at) = (level - 1, at * WIDTH + lane as usize);
+                if level == 1 {
+                    return Some(at);
+                }
+            }
+            self.set(lanes, level, at, lanes.max(self.node(level - 1, at)));
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn node(&self, level: usize, node: usize) -> &Block<L> {
+        &self.blocks[self.level_starts[level % MAX_LEVELS] + node]
     }
 
     /// Stores the whole block, and returns it: its next wide load would have to wait for a narrow store.
     #[inline(always)]
-    fn set(&mut self, lanes: impl Lanes, level: usize, at: usize, label: u32) -> Block {
-        let block = &mut self.blocks[self.level_starts[level % MAX_LEVELS] + at / WIDTH];
+    fn set(&mut self, lanes: impl Lanes<L>, level: usize, at: usize, label: L) -> Block<L> {
+        let start = if level == 0 { 0 } else { self.level_starts[level % MAX_LEVELS] };
+        let block = &mut self.blocks[start + at / WIDTH];
         *block = lanes.with(block, at % WIDTH, label);
         *block
     }
+}
+
+/// Among the siblings of entry `at` that have a bit, the last one before it.
+#[inline(always)]
+fn last_before(siblings: u32, at: usize) -> Option<usize> {
+    Some(at / WIDTH * WIDTH + (siblings & ((1 << (at % WIDTH)) - 1)).checked_ilog2()? as usize)
 }

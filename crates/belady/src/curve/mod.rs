@@ -12,6 +12,7 @@
 //! assert_eq!(opt.curve().misses(2), 4);
 //! ```
 
+mod byte_histogram;
 mod curves;
 mod held;
 mod histogram;
@@ -21,6 +22,7 @@ mod lru;
 mod miss_curve;
 mod opt;
 mod profile;
+mod runs;
 mod stream;
 mod weighted_lru;
 

@@ -6,46 +6,58 @@
 
 use super::histogram::Histogram;
 use super::label_tree::LabelTree;
-use super::lanes::{self, Job, Lanes};
+use super::lanes::{self, Job, Label, Lanes, NARROW_LIMIT, Portable};
+use super::runs::Runs;
 use super::{Curve, LOOKAHEAD, MIN_SPARE_SLOTS, entry};
 use crate::{Key, memory};
 
 /// Gives each request's OPT distance, in memory proportional to the distinct keys.
 #[derive(Debug, Clone)]
 pub struct OptProfiler {
+    stack: Stack,
+    slots: Slots,
+}
+
+/// Narrow labels are faster, and do for any trace that makes no more than some thousands of runs.
+#[derive(Debug, Clone)]
+enum Slots {
+    Narrow(LabelTree<u16>),
+    Wide(LabelTree<u32>),
+}
+
+/// All but the slots.
+#[derive(Debug, Clone)]
+struct Stack {
     bypass: bool,
     /// For each key seen, one more than the number of slots from which it could have been held.
     reach: Vec<u32>,
     /// Without bypass the latest key is resident at any size, and is held only from the next request on.
     latest: Option<Key>,
-    slots: LabelTree,
-    /// By label. Run 0 is a sentinel that closes the ring: below the bottom run and above the top one.
-    runs: Vec<Run>,
+    runs: Runs,
+    /// The labels and the slots that there were when labels were last renamed. Newer labels are only in newer slots.
+    old_labels: usize,
+    old_slots: usize,
     min_spare_slots: usize,
+    /// Narrow labels stay below this. Tests use fewer, to run out of them often.
+    narrow_limit: usize,
     histogram: Histogram,
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-struct Run {
-    len: u32,
-    /// The lengths of the runs above, added up. For the sentinel, of all runs.
-    depth: u32,
-    higher: u32,
-    lower: u32,
 }
 
 impl OptProfiler {
     /// `bypass` lets OPT decline to load a missed key.
     pub fn new(bypass: bool) -> Self {
-        Self {
+        let stack = Stack {
             bypass,
             reach: Vec::new(),
             latest: None,
-            slots: LabelTree::default(),
-            runs: vec![Run::default()],
+            runs: Runs::new(),
+            old_labels: 1,
+            old_slots: 0,
             min_spare_slots: MIN_SPARE_SLOTS,
+            narrow_limit: NARROW_LIMIT,
             histogram: Histogram::default(),
-        }
+        };
+        Self { stack, slots: Slots::Narrow(LabelTree::default()) }
     }
 
     /// Serves a request, and returns the smallest size at which it hits; `None` for a key's first.
@@ -63,93 +75,91 @@ impl OptProfiler {
 
     /// Leaves the requests so far out of the curve.
     pub fn end_warmup(&mut self) {
-        self.histogram = Histogram::default();
+        self.stack.histogram = Histogram::default();
     }
 
     /// The misses so far, at every size.
     pub fn curve(&self) -> Curve {
-        self.histogram.curve()
+        self.stack.histogram.curve()
+    }
+}
+
+impl Stack {
+    /// Serves the keys and returns the last one's distance, or 0. If the labels below `limit` no longer do,
+    /// it gives back the keys that are left.
+    #[inline(always)]
+    fn serve<'a, L: Label>(
+        &mut self,
+        slots: &mut LabelTree<L>,
+        lanes: impl Lanes<L>,
+        limit: usize,
+        keys: &'a [Key],
+    ) -> Result<u32, &'a [Key]> {
+        let mut distance = 0;
+        for (index, &key) in keys.iter().enumerate() {
+            if let Some(&coming) = keys.get(index + LOOKAHEAD) {
+                memory::prefetch(&self.reach, coming as usize);
+                let sooner = self.reach.get(keys[index + LOOKAHEAD / 2] as usize);
+                slots.prefetch(sooner.map_or(0, |&reach| reach as usize));
+            }
+            if (slots.is_full() || self.runs.labels() == limit) && !self.make_room(slots, lanes, limit) {
+                return Err(&keys[index..]);
+            }
+            distance = self.distance(slots, lanes, key);
+            self.histogram.add(distance, 1);
+        }
+        Ok(distance)
     }
 
     #[inline(always)]
-    fn distance(&mut self, lanes: impl Lanes, key: Key) -> u32 {
+    fn distance<L: Label>(&mut self, slots: &mut LabelTree<L>, lanes: impl Lanes<L>, key: Key) -> u32 {
         if self.latest == Some(key) {
             return 1;
-        }
-        if self.slots.is_full() {
-            self.renumber(lanes);
         }
         let distance = match entry(&mut self.reach, key).checked_sub(1) {
             None => 0,
             Some(reach) => {
-                let found = self.slots.shift_left_of(lanes, reach as usize);
-                let depth = self.runs[found as usize].depth;
-                let above = self.move_one_up_from(found);
-                self.slots.push(lanes, above);
+                let found = slots.shift_left_of(lanes, reach as usize).into();
+                let depth = self.runs.depth(found);
+                slots.push(lanes, L::new(self.runs.move_one_up_from(found)));
                 depth + if self.bypass { 1 } else { 2 }
             }
         };
         if let Some(now_held) = if self.bypass { Some(key) } else { self.latest.replace(key) } {
-            self.reach[now_held as usize] = self.slots.len() as u32 + 1;
+            self.reach[now_held as usize] = slots.len() as u32 + 1;
         }
         distance
     }
 
-    /// Takes a time from run `label`, unless that is the sentinel, and adds one to the run above,
-    /// which is made if there is none. Returns that run's label.
+    /// Frees slots or labels, and returns whether enough of the labels below `limit` are free.
     #[inline(always)]
-    fn move_one_up_from(&mut self, label: u32) -> u32 {
-        if self.runs[label as usize].higher == 0 {
-            self.add_top_run(label);
+    fn make_room<L: Label>(&mut self, slots: &mut LabelTree<L>, lanes: impl Lanes<L>, limit: usize) -> bool {
+        let renames_all = slots.is_full() || self.old_labels > limit / 2;
+        if renames_all {
+            self.renumber(slots, lanes);
+        } else {
+            slots.rename_from(lanes, self.old_slots, &self.runs.renumber_from(self.old_labels));
         }
-        let run = &mut self.runs[label as usize];
-        run.depth += 1;
-        run.len = run.len.wrapping_sub(1);
-        let Run { len, higher, lower, .. } = *run;
-        self.runs[higher as usize].len += 1;
-        if len == 0 && label != 0 {
-            self.runs[higher as usize].lower = lower;
-            self.runs[lower as usize].higher = higher;
-        }
-        higher
-    }
-
-    /// The top run always has the last label, as it only empties into a newer one.
-    #[inline(always)]
-    fn add_top_run(&mut self, old_top: u32) {
-        self.runs[old_top as usize].higher = self.runs.len() as u32;
-        self.runs.push(Run { lower: old_top, ..Run::default() });
-    }
-
-    /// Drops the empty runs, and returns each old label's new one.
-    #[cold]
-    fn renumber_runs(&mut self) -> Vec<u32> {
-        let old_runs = std::mem::take(&mut self.runs);
-        let mut new_labels = vec![0; old_runs.len()];
-        let upwards = |&label: &u32| Some(old_runs[label as usize].higher).filter(|&higher| higher != 0);
-        for (old, new) in std::iter::successors(Some(0), upwards).zip(0u32..) {
-            let run = old_runs[old as usize];
-            self.runs.push(Run {
-                higher: if run.higher == 0 { 0 } else { new + 1 },
-                lower: new.saturating_sub(1),
-                ..run
-            });
-            new_labels[old as usize] = new;
-        }
-        new_labels
+        (self.old_labels, self.old_slots) = (self.runs.labels(), slots.len());
+        self.old_labels < if renames_all { limit / 4 } else { limit }
     }
 
     /// Drops the empty slots and runs. It leaves room in proportion to its own cost.
     #[inline(always)]
-    fn renumber(&mut self, lanes: impl Lanes) {
-        let new_labels = self.renumber_runs();
-        let spare = (self.reach.len() / 4).max(self.min_spare_slots);
+    fn renumber<L: Label>(&mut self, slots: &mut LabelTree<L>, lanes: impl Lanes<L>) {
+        let spare = self.reach.len().max(self.min_spare_slots);
         // A key has at most one live slot. With space reserved for all, only new keys make the tree move.
-        self.slots.reserve(self.reach.len() + spare);
-        let moves = self.slots.compact(lanes, &new_labels, spare);
+        slots.reserve(self.reach.len() + spare);
+        let moves = slots.compact(lanes, &self.runs.renumber_from(1), spare);
         for reach in &mut self.reach {
             *reach = moves.kept_among(reach.saturating_sub(1) as usize) + u32::from(*reach > 0);
         }
+    }
+
+    #[inline(never)]
+    fn serve_wide(&mut self, slots: &mut LabelTree<u32>, keys: &[Key]) -> u32 {
+        // There are fewer runs than keys, so these labels never run out.
+        self.serve(slots, Portable, usize::MAX, keys).unwrap_or_default()
     }
 }
 
@@ -160,46 +170,58 @@ impl Job for Serve<'_> {
     type Output = u32;
 
     #[inline(always)]
-    fn run(self, lanes: impl Lanes) -> u32 {
-        let (Self(profiler, keys), mut distance) = (self, 0);
-        for (index, &key) in keys.iter().enumerate() {
-            if let Some(&coming) = keys.get(index + LOOKAHEAD) {
-                memory::prefetch(&profiler.reach, coming as usize);
-                let sooner = profiler.reach.get(keys[index + LOOKAHEAD / 2] as usize);
-                profiler.slots.prefetch(sooner.map_or(0, |&reach| reach as usize));
-            }
-            distance = profiler.distance(lanes, key);
-            profiler.histogram.add(distance, 1);
+    fn run(self, lanes: impl Lanes<u16>) -> u32 {
+        let Self(OptProfiler { stack, slots }, keys) = self;
+        match slots {
+            Slots::Wide(wide) => stack.serve_wide(wide, keys),
+            Slots::Narrow(narrow) => match stack.serve(narrow, lanes, stack.narrow_limit, keys) {
+                Ok(distance) => distance,
+                Err(rest) => {
+                    let mut wide = narrow.widened();
+                    let distance = stack.serve_wide(&mut wide, rest);
+                    *slots = Slots::Wide(wide);
+                    distance
+                }
+            },
         }
-        distance
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::curve::lanes::Portable;
     use crate::workload;
 
+    fn profiler(bypass: bool, min_spare_slots: usize, narrow_limit: usize) -> OptProfiler {
+        let OptProfiler { stack, slots } = OptProfiler::new(bypass);
+        OptProfiler { stack: Stack { min_spare_slots, narrow_limit, ..stack }, slots }
+    }
+
     #[test]
-    fn vector_and_portable_paths_agree_however_often_slots_are_renumbered() {
+    fn vector_and_portable_paths_agree_however_often_slots_and_labels_are_renumbered() {
         for (bypass, keys, alpha) in [(false, 5, 0.0), (true, 40, 0.5), (false, 700, 0.9), (true, 6000, 0.2)] {
-            let profiler = |min_spare_slots| OptProfiler { min_spare_slots, ..OptProfiler::new(bypass) };
-            let (mut native, mut portable) = (profiler(1 << 20), profiler(1));
+            let (mut native, mut portable) =
+                (profiler(bypass, 1 << 20, NARROW_LIMIT), profiler(bypass, 1, NARROW_LIMIT));
+            let mut short_of_labels = [16, 128, 512].map(|limit| profiler(bypass, 1 << 14, limit));
             for key in workload::zipf(keys, alpha, keys).unwrap().take(40_000).map(|key| key as Key) {
-                assert_eq!(native.push(key).unwrap_or(0), Serve(&mut portable, &[key]).run(Portable).into());
+                let distance = native.push(key);
+                assert_eq!(distance.unwrap_or(0), Serve(&mut portable, &[key]).run(Portable).into());
+                assert_eq!(short_of_labels.each_mut().map(|profiler| profiler.push(key)), [distance; 3]);
             }
+            let is_wide = short_of_labels.map(|profiler| matches!(profiler.slots, Slots::Wide(_)));
+            assert!(!is_wide[2] && (keys < 700 || is_wide[0]), "{keys} keys: {is_wide:?}");
         }
     }
 
     #[test]
     fn counts_pass_two_to_the_thirty_second_and_the_state_does_not_grow_with_them() {
-        let mut profiler = OptProfiler { min_spare_slots: 1, ..OptProfiler::new(false) };
-        profiler.histogram.add(3, u32::MAX.into());
+        let mut profiler = profiler(false, 1, NARROW_LIMIT);
+        profiler.stack.histogram.add(3, u32::MAX.into());
         profiler.push_all(&[0, 1, 2].repeat(10_000));
         let curve = profiler.curve();
         assert_eq!(curve.requests(), u64::from(u32::MAX) + 30_000);
         assert_eq!([2, 3].map(|size| curve.misses(size)), [u64::from(u32::MAX) + 15_001, 3]);
-        assert!(profiler.slots.len() < 100 && profiler.runs.len() < 100);
+        assert!(matches!(profiler.slots, Slots::Narrow(slots) if slots.len() < 100));
+        assert!(profiler.stack.runs.labels() < 100);
     }
 }

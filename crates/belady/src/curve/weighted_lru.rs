@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 
 use crate::available_memory::check_available;
 use crate::progress::STRIDE;
+use crate::trace::RequestSizes;
 use crate::{Key, Progress, Result, Trace, memory};
 
 /// Sums of a row that changes (Fenwick, 1994), kept per group of slots so that the tree stays in cache.
@@ -16,9 +17,24 @@ struct Weights {
     tree: Vec<u64>,
 }
 
-const GROUP: usize = 16;
+const GROUP: usize = 8;
+const ABSENT: u32 = u32::MAX;
 
 impl Weights {
+    /// These weights, and then empty slots up to `len`.
+    fn new(mut slots: Vec<u64>, len: usize) -> Self {
+        let more = len - slots.len();
+        memory::reserve(&mut slots, more);
+        slots.resize(len, 0);
+        let mut tree: Vec<u64> = slots.chunks(GROUP).map(|group| group.iter().sum()).collect();
+        for node in 0..tree.len() {
+            if node | (node + 1) < tree.len() {
+                tree[node | (node + 1)] += tree[node];
+            }
+        }
+        Self { slots, tree }
+    }
+
     fn add(&mut self, slot: usize, change: u64) {
         self.slots[slot] = self.slots[slot].wrapping_add(change);
         let mut node = slot / GROUP;
@@ -38,18 +54,26 @@ impl Weights {
     }
 }
 
-/// The stack, with a slot for each request. Later slots are nearer the top.
+/// The stack, in which each request takes the next slot. Later slots are nearer the top.
 struct Stack {
     weights: Weights,
+    /// The slots taken.
+    len: u32,
     total: u64,
-    slot_of: Vec<Option<u32>>,
+    /// Each key's slot, or `ABSENT`.
+    slot_of: Vec<u32>,
     holes: BinaryHeap<u32>,
 }
 
 impl Stack {
-    /// Moves a key to the top, which is `slot`. Returns its distance, if it was in the stack.
-    fn access(&mut self, key: Key, weight: u64, slot: u32) -> Option<u64> {
-        let old_slot = self.slot_of[key as usize].replace(slot);
+    /// Moves a key to the top. Returns its distance, if it was in the stack.
+    #[inline(always)]
+    fn access(&mut self, key: Key, weight: u64) -> Option<u64> {
+        if self.len as usize == self.weights.slots.len() {
+            self.drop_empty_slots();
+        }
+        let (slot, old_slot) = (self.len, self.take_slot_of(key));
+        (self.slot_of[key as usize], self.len) = (slot, slot + 1);
         let distance = old_slot.map(|old| self.total - self.weights.sum_before(old as usize));
         let filled = self.fill_holes_above(old_slot, weight);
         if let Some(old) = old_slot {
@@ -59,6 +83,28 @@ impl Stack {
         self.weights.add(slot as usize, weight);
         self.total += weight;
         distance
+    }
+
+    #[inline(always)]
+    fn take_slot_of(&mut self, key: Key) -> Option<u32> {
+        Some(std::mem::replace(&mut self.slot_of[key as usize], ABSENT)).filter(|&slot| slot != ABSENT)
+    }
+
+    /// It leaves room in proportion to its own cost.
+    #[cold]
+    fn drop_empty_slots(&mut self) {
+        let mut slots = std::mem::take(&mut self.weights.slots);
+        let (mut moved_to, mut kept) = (Vec::with_capacity(slots.len()), 0);
+        for slot in 0..slots.len() {
+            moved_to.push(kept as u32);
+            slots[kept] = slots[slot];
+            kept += usize::from(slots[slot] > 0);
+        }
+        slots.truncate(kept);
+        self.slot_of.iter_mut().for_each(|slot| *slot = moved_to.get(*slot as usize).copied().unwrap_or(ABSENT));
+        self.holes = self.holes.iter().map(|&hole| moved_to[hole as usize]).collect();
+        self.len = kept as u32;
+        self.weights = Weights::new(slots, (kept + kept.max(self.slot_of.len())).min(ABSENT as usize));
     }
 
     /// Fills up to `weight` of the topmost holes, and returns how much that was.
@@ -88,20 +134,27 @@ impl Stack {
 /// `departures` are keys that leave, each with the index of the request that it precedes.
 pub(super) fn distances(
     trace: &Trace,
-    sizes: Option<&[u64]>,
+    sizes: Option<RequestSizes>,
     departures: &[(u32, Key)],
     progress: &Progress,
     mut reuse: impl FnMut(usize, u64),
 ) -> Result<()> {
-    check_available(trace.len() as u64 * 9 + trace.key_count() as u64 * 8)?;
-    let weights = Weights { slots: memory::zeroed(trace.len()), tree: vec![0; trace.len().div_ceil(GROUP)] };
-    let mut stack = Stack { weights, total: 0, slot_of: vec![None; trace.key_count()], holes: BinaryHeap::new() };
+    check_available(trace.key_count() as u64 * 32)?;
+    let (weights, slot_of) = (Weights::new(Vec::new(), 0), memory::filled(ABSENT, trace.key_count()));
+    let mut stack = Stack { weights, len: 0, total: 0, slot_of, holes: BinaryHeap::new() };
     let mut departures = departures.iter().peekable();
     for (index, &key) in trace.requests().iter().enumerate() {
         while let Some(&(_, gone)) = departures.next_if(|&&(before, _)| before as usize == index) {
-            stack.holes.extend(stack.slot_of[gone as usize].take());
+            let hole = stack.take_slot_of(gone);
+            stack.holes.extend(hole);
         }
-        if let Some(distance) = stack.access(key, sizes.map_or(1, |sizes| sizes[key as usize]), index as u32) {
+        if let Some(&[sooner, .., later]) = trace.requests().get(index + 8..index + 17) {
+            memory::prefetch(&stack.slot_of, later as usize);
+            let slot = stack.slot_of[sooner as usize] as usize;
+            memory::prefetch(&stack.weights.slots, slot);
+            memory::prefetch(&stack.weights.tree, slot / GROUP);
+        }
+        if let Some(distance) = stack.access(key, sizes.map_or(1, |sizes| sizes.at(index))) {
             reuse(index, distance);
         }
         if (index + 1).is_multiple_of(STRIDE) {

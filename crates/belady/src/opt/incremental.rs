@@ -1,4 +1,5 @@
 use super::tracks::Tracks;
+use crate::memory::bits_where;
 use crate::{Key, Misses, memory};
 
 /// OPT at one size, fed a stride of requests at a time.
@@ -89,12 +90,4 @@ impl IncrementalOpt {
     pub(crate) fn finish(self) -> Misses {
         Misses::from_words(self.missed, self.served)
     }
-}
-
-/// A bit for each value that passes. Testing into bytes first lets both halves run in vectors.
-#[inline(always)]
-fn bits_where(values: &[u32; 64], test: impl Fn(u32, u32) -> bool) -> u64 {
-    let bytes: [u8; 64] = std::array::from_fn(|at| test(at as u32, values[at]).into());
-    let gather = |eight: [u8; 8]| u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-    bytes.as_chunks().0.iter().rev().fold(0, |bits, &eight| bits << 8 | gather(eight))
 }

@@ -12,14 +12,16 @@ pub struct Cache {
     weights: Option<Arc<Vec<u64>>>,
     capacity: u64,
     used: u64,
-    len: usize,
+    /// Narrower than `used`, or the compiler updates both in one vector, which has to wait for their stores.
+    len: u32,
     pub(super) may_decline: bool,
     pub(super) time: u64,
     pub(super) now: i64,
     /// How far into a second the server was at time 0.
     clock_phase: i64,
-    /// The victims since the loop was last entered, in order.
+    /// The victims of this request, in order, if they are wanted.
     pub(super) evicted: Vec<Key>,
+    pub(super) lists_victims: bool,
     /// The first key that a policy evicted while it was absent, or declined without the right to.
     pub(super) illegal_victim: Option<Key>,
 }
@@ -39,6 +41,7 @@ impl Cache {
             now: 0,
             clock_phase: if starts_at_zero { SECOND / 2 } else { 0 },
             evicted: Vec::new(),
+            lists_victims: false,
             illegal_victim: None,
         }
     }
@@ -70,7 +73,7 @@ impl Cache {
     /// The number of residents.
     #[inline]
     pub(super) fn len(&self) -> usize {
-        self.len
+        self.len as usize
     }
 
     /// The requests served before this one. Loading an initial key counts as one.
@@ -97,7 +100,9 @@ impl Cache {
     pub fn remove(&mut self, key: Key) {
         if self.contains(key) {
             self.release(key);
-            self.evicted.push(key);
+            if self.lists_victims {
+                self.evicted.push(key);
+            }
         } else {
             self.illegal_victim.get_or_insert(key);
         }
@@ -106,6 +111,14 @@ impl Cache {
     #[inline(always)]
     pub(super) fn prefetch(&self, key: Key) {
         crate::memory::prefetch(&self.resident, key as usize / 64);
+        self.prefetch_weight(key);
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_weight(&self, key: Key) {
+        if let Some(weights) = &self.weights {
+            crate::memory::prefetch(weights, key as usize);
+        }
     }
 
     /// Frees a resident's room.

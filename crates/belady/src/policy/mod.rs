@@ -6,6 +6,7 @@
 
 mod admission;
 mod builtin;
+mod by_position;
 mod cache;
 mod context;
 mod parameter;
@@ -17,6 +18,7 @@ mod spec;
 
 pub use admission::{Admission, AdmissionInfo, admission_filters};
 pub(crate) use builtin::drrip_in_sets;
+pub(crate) use by_position::Replayer;
 pub use cache::Cache;
 pub use context::Context;
 pub use parameter::Parameter;

@@ -61,7 +61,9 @@ impl Simulator {
         }
         self.cache.evicted.clear();
         self.follow_clock();
+        self.cache.lists_victims = true;
         let hit = self.serve(key);
+        self.cache.lists_victims = false;
         self.illegal_eviction()?;
         if !hit {
             self.cache.evicted.retain(|&victim| victim != key);
@@ -88,7 +90,6 @@ impl Simulator {
 
     /// Serves `keys`, the next requests of the trace, setting a bit of `missed` for each miss.
     pub(super) fn replay(&mut self, keys: &[Key], missed: &mut [u64]) -> Result<()> {
-        self.cache.evicted.clear();
         if self.clock.is_none() {
             self.policy.replay(keys, &mut self.cache, missed);
             return self.illegal_eviction();
@@ -156,9 +157,8 @@ impl Simulator {
         self.cache.now = nanoseconds;
     }
 
-    /// Reports an illegal eviction, and clears the list of victims. Call it once a stride.
-    pub(crate) fn check(&mut self) -> Result<()> {
-        self.cache.evicted.clear();
+    /// Reports an illegal eviction. Call it once a stride.
+    pub(crate) fn check(&self) -> Result<()> {
         self.illegal_eviction()
     }
 }

@@ -29,7 +29,8 @@ impl Trace {
     pub(crate) fn with_other_requests(&self, requests: Vec<Key>, times: Option<Vec<Time>>) -> Self {
         Self {
             requests: Arc::new(requests),
-            next_uses: Arc::default(),
+            links: Arc::default(),
+            request_sizes: Arc::default(),
             distinct: self.key_count,
             sampling: None,
             columns: Columns { times: times.map(Arc::new), ..Columns::default() },
@@ -50,7 +51,13 @@ impl Trace {
             )
         });
         let requests = indexes.iter().map(|&index| self.requests[index as usize]).collect();
-        Self { requests: Arc::new(requests), next_uses: Arc::default(), columns, ..self.clone() }
+        Self {
+            requests: Arc::new(requests),
+            links: Arc::default(),
+            request_sizes: Arc::default(),
+            columns,
+            ..self.clone()
+        }
     }
 
     /// The same requests, but a key becomes another at each request in `starts`. Sizes and initial keys carry over.

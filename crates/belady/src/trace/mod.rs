@@ -3,14 +3,16 @@
 mod columns;
 mod derived;
 mod operations;
+mod request_sizes;
 
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
 use self::columns::Columns;
 pub use self::operations::{Action, Condition, Lifetime, Operation, Time};
+pub(crate) use self::request_sizes::RequestSizes;
 use crate::error::invalid;
-use crate::{Error, Interner, Result, Sampling, memory};
+use crate::{Error, Interner, Misses, Result, Sampling, memory};
 
 /// A dense key: keys are numbered from 0 in the order of their first request.
 pub type Key = u32;
@@ -27,15 +29,23 @@ pub const MAX_REQUESTS: usize = 4_000_000_000;
 #[derive(Debug, Clone)]
 pub struct Trace {
     requests: Arc<Vec<Key>>,
-    next_uses: Arc<OnceLock<Vec<u32>>>,
+    links: Arc<OnceLock<Links>>,
     distinct: usize,
     key_count: usize,
     initial: Arc<[Key]>,
     sizes: Option<Arc<Vec<u64>>>,
+    request_sizes: Arc<OnceLock<Vec<u32>>>,
     blocks: Option<Arc<Vec<u64>>>,
     sampling: Option<Sampling>,
     columns: Columns,
     original_keys: Option<Arc<Vec<Key>>>,
+}
+
+/// How each key's requests follow each other.
+#[derive(Debug)]
+struct Links {
+    next_uses: Vec<u32>,
+    first_requests: Misses,
 }
 
 impl Trace {
@@ -77,11 +87,12 @@ impl Trace {
     pub(crate) fn from_numbered(requests: Vec<Key>, distinct: usize) -> Self {
         Self {
             requests: Arc::new(requests),
-            next_uses: Arc::default(),
+            links: Arc::default(),
             distinct,
             key_count: distinct,
             initial: Arc::default(),
             sizes: None,
+            request_sizes: Arc::default(),
             blocks: None,
             sampling: None,
             columns: Columns::default(),
@@ -122,7 +133,7 @@ impl Trace {
                 "the requests add up to 2^62 bytes or more; check that the sizes are bytes".into(),
             ));
         }
-        self.sizes = Some(Arc::new(sizes));
+        (self.sizes, self.request_sizes) = (Some(Arc::new(sizes)), Arc::default());
         Ok(self)
     }
 
@@ -219,14 +230,25 @@ impl Trace {
 
     /// For each request, the index of the next one for its key, or [`NEVER`]. Computed once.
     pub fn next_uses(&self) -> &[u32] {
-        self.next_uses.get_or_init(|| {
+        &self.links().next_uses
+    }
+
+    /// The first request for each key.
+    pub(crate) fn first_requests(&self) -> &Misses {
+        &self.links().first_requests
+    }
+
+    fn links(&self) -> &Links {
+        self.links.get_or_init(|| {
             let mut upcoming = memory::filled(NEVER, self.distinct);
             let mut next_uses = memory::zeroed(self.len());
             for (index, (&key, next)) in self.requests.iter().zip(&mut next_uses).enumerate().rev() {
                 memory::prefetch(&upcoming, self.requests[index.saturating_sub(48)] as usize);
                 *next = std::mem::replace(&mut upcoming[key as usize], index as u32);
             }
-            next_uses
+            let mut first_requests = Misses::none(self.len());
+            upcoming.iter().filter(|&&first| first != NEVER).for_each(|&first| first_requests.insert(first as usize));
+            Links { next_uses, first_requests }
         })
     }
 

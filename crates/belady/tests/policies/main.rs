@@ -1,6 +1,7 @@
 //! The tests of the policies and the admission filters.
 
 mod admission;
+mod by_position;
 #[path = "../common/mod.rs"]
 mod common;
 mod custom;

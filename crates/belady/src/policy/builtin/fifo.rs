@@ -20,7 +20,8 @@ impl Policy for FirstInFirstOut {
     fn hit(&mut self, _: Key, _: &mut Cache) {}
 
     #[inline(always)]
-    fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
+    fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+        cache.prefetch_weight(self.0.coming());
         self.0.pop().unwrap_or(incoming)
     }
 

@@ -37,6 +37,11 @@ fn lir_limit(grain: Grain, hir_share: f64) -> u64 {
     grain.capacity().saturating_sub(hir_room).max(grain.weight())
 }
 
+/// The weight of the LIR keys under the default parameters, among unequal objects.
+pub(in crate::policy) fn default_lir_limit(context: &Context) -> u64 {
+    lir_limit(Grain::new(context), HIR_SHARE.default)
+}
+
 impl Lirs {
     fn new(context: &Context, hir_share: f64) -> Self {
         let (keys, grain) = (context.key_count(), Grain::new(context));

@@ -68,7 +68,8 @@ impl Policy for Sieve {
     }
 
     #[inline(always)]
-    fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
+    fn evict(&mut self, incoming: Key, cache: &mut Cache) -> Key {
+        cache.prefetch_weight(self.queue(self.ahead).coming());
         let victim = self.sweep().unwrap_or(incoming);
         self.wrap_hand();
         victim

@@ -82,6 +82,13 @@ impl Segments {
     }
 }
 
+/// The room of the window and of the protected list under the default parameters, among unequal objects.
+pub(in crate::policy) fn default_segment_limits(context: &Context) -> [u64; 2] {
+    let grain = Grain::new(context);
+    let window = grain.share(WINDOW_SHARE.default);
+    [window, grain.share_of(grain.capacity() - window, PROTECTED_SHARE.default)]
+}
+
 struct WTinyLfu {
     segments: Segments,
     popularity: Popularity,

@@ -45,7 +45,9 @@ impl<const N: usize> FifoQueues<N> {
     #[inline(always)]
     pub(crate) fn pop(&mut self, queue: usize, cache: &Cache) -> Option<(Key, u8)> {
         let key = self.queues[queue].pop()?;
-        self.prefetch(self.queues[queue].coming());
+        let coming = self.queues[queue].coming();
+        self.prefetch(coming);
+        cache.prefetch_weight(coming);
         self.weights[queue] -= cache.weight(key);
         Some((key, std::mem::take(&mut self.states[key as usize]) & MOST_HITS))
     }

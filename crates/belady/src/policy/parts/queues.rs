@@ -85,6 +85,7 @@ impl<const N: usize> Queues<N> {
     pub(crate) fn pop(&mut self, queue: usize, cache: &Cache) -> Option<Key> {
         let oldest = self.logs[queue].pop()?;
         self.prefetch(self.coming(queue));
+        cache.prefetch_weight(self.coming(queue));
         self.places[oldest as usize].queue = NOWHERE;
         self.weights[queue] -= cache.weight(oldest);
         Some(oldest)

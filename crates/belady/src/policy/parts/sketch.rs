@@ -1,4 +1,4 @@
-use crate::Key;
+use crate::{Key, memory};
 
 const ROWS: usize = 4;
 const CEILING: u8 = 15;
@@ -7,9 +7,25 @@ const CEILING: u8 = 15;
 const MULTIPLIERS: [u64; ROWS] =
     [0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb, 0xd6e8_feb8_6659_fd93];
 
+/// What a pair of counters becomes when its even one is raised, and when its odd one is.
+static RAISED: [[u8; 2]; 256] = {
+    let mut table = [[0; 2]; 256];
+    let mut at = 0;
+    while at < 256 {
+        let pair = at as u8;
+        table[at] = [pair + (pair & CEILING < CEILING) as u8, pair + 16 * (pair >> 4 < CEILING) as u8];
+        at += 1;
+    }
+    table
+};
+
+/// The numbers of a key's counters, one in each row.
+pub(crate) type Cells = [usize; ROWS];
+
 /// A count-min sketch of recent popularity: counts stop at 15, and are all halved now and then.
 pub(crate) struct Sketch {
-    counters: Vec<u8>,
+    /// Two counters to a byte, the even one in the low half.
+    pairs: Vec<u8>,
     row_bits: u32,
     additions: u64,
     period: u64,
@@ -19,28 +35,38 @@ impl Sketch {
     /// Sixteen counters or more for each resident, halved after ten additions for each.
     pub(crate) fn new(residents: u64) -> Self {
         let row_bits = (4 * residents).next_power_of_two().ilog2();
-        Self { counters: vec![0; ROWS << row_bits], row_bits, additions: 0, period: 10 * residents }
+        Self { pairs: memory::zeroed((ROWS << row_bits) / 2), row_bits, additions: 0, period: 10 * residents }
     }
 
-    #[inline]
-    fn cells(&self, key: Key) -> [usize; ROWS] {
+    #[inline(always)]
+    pub(crate) fn cells(&self, key: Key) -> Cells {
         // Dense keys are consecutive, so they are scrambled before each row's multiplication.
         let scrambled = (u64::from(key) + 1).wrapping_mul(MULTIPLIERS[0]);
         let scrambled = scrambled ^ scrambled >> 32;
-        std::array::from_fn(|row| {
+        let cell = |row: usize| {
             row << self.row_bits | (scrambled.wrapping_mul(MULTIPLIERS[row]) >> (64 - self.row_bits)) as usize
-        })
+        };
+        [cell(0), cell(1), cell(2), cell(3)]
     }
 
-    #[inline]
+    #[inline(always)]
+    fn count(&self, cell: usize) -> u8 {
+        self.pairs[cell / 2] >> (cell % 2 * 4) & CEILING
+    }
+
+    #[inline(always)]
     pub(crate) fn estimate(&self, key: Key) -> u8 {
-        self.cells(key).into_iter().fold(CEILING, |least, cell| least.min(self.counters[cell]))
+        let mut least = CEILING;
+        for cell in self.cells(key) {
+            least = least.min(self.count(cell));
+        }
+        least
     }
 
     /// Counts a request, and returns whether that ended a period, so that all counts were halved.
     #[inline]
     pub(crate) fn add(&mut self, key: Key) -> bool {
-        self.increment(key);
+        self.increment(self.cells(key));
         self.additions += 1;
         let period_ends = self.additions >= self.period;
         if period_ends {
@@ -50,36 +76,49 @@ impl Sketch {
         period_ends
     }
 
+    /// Raises a key's counters, and returns whether one was below the ceiling.
+    #[inline(always)]
+    pub(crate) fn increment(&mut self, cells: Cells) -> bool {
+        let (pairs, mut changes) = (&mut self.pairs[..], 0);
+        for cell in cells {
+            let pair = pairs[cell / 2];
+            pairs[cell / 2] = RAISED[usize::from(pair)][cell % 2];
+            changes |= pair ^ pairs[cell / 2];
+        }
+        changes != 0
+    }
+
+    pub(crate) fn period(&self) -> u64 {
+        self.period
+    }
+
+    /// The additions that would end the period.
+    #[inline(always)]
+    pub(crate) fn additions_left(&self) -> u64 {
+        self.period.saturating_sub(self.additions)
+    }
+
+    /// Notes requests that were counted by [`increment`](Self::increment), and that do not end the period.
+    #[inline(always)]
+    pub(crate) fn advance_period(&mut self, requests: u64) {
+        self.additions += requests;
+    }
+
     /// Counts a request as Caffeine does. One that raises no counter does not advance the period,
     /// and halving the counts halves the requests that they stand for.
     #[inline]
     pub(crate) fn add_as_caffeine(&mut self, key: Key) {
-        self.additions += u64::from(self.increment(key));
+        self.additions += u64::from(self.increment(self.cells(key)));
         if self.additions >= self.period {
-            self.additions = self.additions.saturating_sub(self.halve()) / 2;
+            let odd_counters: u64 = self.pairs.iter().map(|pair| u64::from((pair & 1) + (pair >> 4 & 1))).sum();
+            self.halve();
+            self.additions = self.additions.saturating_sub(odd_counters / ROWS as u64) / 2;
         }
     }
 
-    /// Returns whether a counter was below the ceiling.
-    #[inline]
-    fn increment(&mut self, key: Key) -> bool {
-        let mut rose = false;
-        for cell in self.cells(key) {
-            let has_room = self.counters[cell] < CEILING;
-            self.counters[cell] += u8::from(has_room);
-            rose |= has_room;
-        }
-        rose
-    }
-
-    /// Halves every counter, and returns how many requests were lost to rounding down.
-    fn halve(&mut self) -> u64 {
-        let mut odd = 0;
-        for counter in &mut self.counters {
-            odd += u64::from(*counter % 2);
-            *counter /= 2;
-        }
-        odd / ROWS as u64
+    #[cold]
+    fn halve(&mut self) {
+        self.pairs.iter_mut().for_each(|pair| *pair = *pair >> 1 & 0x77);
     }
 
     /// Suits the sketch to another number of residents, keeping every estimate. It never shrinks.
@@ -87,13 +126,20 @@ impl Sketch {
         self.period = 10 * residents;
         // A cell is picked by the top bits of a hash, so each further bit splits it in two.
         while 1 << self.row_bits < 4 * residents {
-            self.counters = self.counters.iter().flat_map(|&counter| [counter; 2]).collect();
+            self.pairs = (0..ROWS << self.row_bits).map(|cell| self.count(cell) * 0x11).collect();
             self.row_bits += 1;
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn prefetch(&self, key: Key) {
-        self.cells(key).into_iter().for_each(|cell| crate::memory::prefetch(&self.counters, cell));
+        self.prefetch_cells(self.cells(key));
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch_cells(&self, cells: Cells) {
+        for cell in cells {
+            memory::prefetch(&self.pairs, cell / 2);
+        }
     }
 }

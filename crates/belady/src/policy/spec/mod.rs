@@ -180,6 +180,14 @@ impl PolicySpec {
         self.filter.is_none() && matches!(self.source, Source::BuiltIn(info, _) if info.name == "lru")
     }
 
+    /// The name of a built-in policy that has its default parameters and no filter.
+    pub(super) fn built_in_with_defaults(&self) -> Option<&'static str> {
+        match self.source {
+            Source::BuiltIn(info, _) if self.filter.is_none() && self.label == info.name => Some(info.name),
+            _ => None,
+        }
+    }
+
     /// Whether it looks at the future.
     pub fn is_offline(&self) -> bool {
         matches!(self.source, Source::BuiltIn(info, _) if info.offline)
