@@ -91,6 +91,15 @@ pub(crate) fn advise_huge_pages<T>(vector: &mut Vec<T>) {
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn advise_huge_pages<T>(_: &mut Vec<T>) {}
 
+/// Hands freed memory back to the system. The GNU allocator keeps it, but cannot use it for one large block.
+pub(crate) fn release_freed() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only releases pages that hold no allocation, and takes the allocator's own locks.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// The places of a word's ones, rising.
 #[inline(always)]
 pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {

@@ -28,6 +28,11 @@ impl Misses {
         self.words[index / 64] |= u64::from(is_miss) << (index % 64);
     }
 
+    /// These misses, and the others.
+    pub(crate) fn with(&self, others: &Self) -> Self {
+        Self { words: self.words.iter().zip(&others.words).map(|(own, other)| own | other).collect(), len: self.len }
+    }
+
     /// These misses, less the others.
     pub(crate) fn without(&self, others: &Self) -> Self {
         Self { words: self.words.iter().zip(&others.words).map(|(own, other)| own & !other).collect(), len: self.len }

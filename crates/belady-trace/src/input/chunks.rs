@@ -16,6 +16,9 @@ pub(crate) enum Framing {
     Fixed(usize),
 }
 
+/// The system copies a file almost twice as fast if each byte keeps its place within a cache line.
+const ALIGNMENT: usize = 64;
+
 pub(crate) fn too_long() -> String {
     format!("the record is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20)
 }
@@ -26,13 +29,20 @@ pub(crate) struct Chunks {
     chunk_bytes: usize,
     /// The start of a record that the last chunk stopped short of.
     carry: Vec<u8>,
+    /// How far the stream has been read, counted from the start of its file.
+    position: usize,
     ended: bool,
     is_live: bool,
 }
 
 impl Chunks {
     pub fn new(stream: Stream, framing: Framing, chunk_bytes: usize) -> Self {
-        Self { stream, framing, chunk_bytes, carry: Vec::new(), ended: false, is_live: false }
+        Self { stream, framing, chunk_bytes, carry: Vec::new(), position: 0, ended: false, is_live: false }
+    }
+
+    /// Says how many bytes of its file came before the stream. It only matters for speed.
+    pub fn after(self, position: usize) -> Self {
+        Self { position, ..self }
     }
 
     /// Hands on whole records as they arrive, as a full chunk may never come.
@@ -49,19 +59,20 @@ impl Chunks {
     pub fn next<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         let mut filled = self.carry.len();
         let mut target = filled + self.chunk_bytes;
-        buffer.resize(buffer.len().max(target), 0);
-        buffer[..filled].copy_from_slice(&self.carry);
+        buffer.resize(buffer.len().max(ALIGNMENT + target), 0);
+        let start = self.position.wrapping_sub(buffer.as_ptr().addr() + filled) % ALIGNMENT;
+        buffer[start..][..filled].copy_from_slice(&self.carry);
         loop {
-            filled += self.fill(&mut buffer[filled..target])?;
+            filled += self.fill(&mut buffer[start..][filled..target])?;
             let whole = match self.framing {
                 Framing::Fixed(width) => filled - filled % width,
                 Framing::Lines(_) if self.ended => filled,
-                Framing::Lines(quoting) => whole_records_len(&buffer[..filled], quoting),
+                Framing::Lines(quoting) => whole_records_len(&buffer[start..][..filled], quoting),
             };
             if whole > 0 || filled == 0 {
                 self.carry.clear();
-                self.carry.extend_from_slice(&buffer[whole..filled]);
-                return Ok(&buffer[..whole]);
+                self.carry.extend_from_slice(&buffer[start..][whole..filled]);
+                return Ok(&buffer[start..][..whole]);
             }
             match self.framing {
                 Framing::Fixed(width) if self.ended => {
@@ -77,7 +88,7 @@ impl Chunks {
                 _ if filled < target => {}
                 _ => target = (target * 2).min(MAX_LINE_BYTES + 2),
             }
-            buffer.resize(buffer.len().max(target), 0);
+            buffer.resize(buffer.len().max(ALIGNMENT + target), 0);
         }
     }
 
@@ -92,6 +103,7 @@ impl Chunks {
                 Err(error) => return Err(error.into()),
             }
         }
+        self.position = self.position.wrapping_add(filled);
         Ok(filled)
     }
 }

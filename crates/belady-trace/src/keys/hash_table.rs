@@ -1,13 +1,23 @@
-//! The hash table that numbers keys. `hashbrown` cannot prefetch a key's slot, and waiting for
-//! memory is most of the cost of reading a trace, so this table is also as small as it can be.
+//! The hash table that numbers keys. `hashbrown` cannot prefetch a key's slot, and waiting for memory is most of the
+//! cost of reading a trace. Here a look-up of a plain number touches one cache line, and nothing else.
 
 use std::hash::BuildHasher;
 
 use belady::Key;
 use belady::internal::memory;
 
-/// Slots are 32 bits wide, and at most half of them are used.
+use super::names::NUMBERS;
+
+/// A key takes 31 bits of its slot.
 pub(crate) const MAX_KEYS: usize = 2_000_000_000;
+
+/// The other bit. Without it, the key is the only one with its hash.
+const NEEDS_CONFIRMING: u32 = 1 << 31;
+
+const SLOTS: usize = 5;
+
+/// The table grows before its buckets hold more than 3.5 keys on average.
+const MOST_KEYS_IN_TWO_BUCKETS: usize = 7;
 
 /// What a key is looked up by: a number within a space, or the hash of its text.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -16,30 +26,49 @@ pub(crate) struct Tag {
     pub space: u32,
 }
 
-/// Open addressing with linear probing. It holds no tags; whoever looks a key up confirms it.
+/// One cache line. Keys that find it full go to the next.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+struct Bucket {
+    hashes: [u64; SLOTS],
+    keys: [u32; SLOTS],
+    len: u32,
+}
+
+impl Bucket {
+    /// A bit for each slot that has this hash.
+    #[inline(always)]
+    fn matches(&self, hash: u64) -> u32 {
+        let all = self.hashes.iter().rev().fold(0, |bits, &other| bits + bits + u32::from(other == hash));
+        all & ((1 << self.len) - 1)
+    }
+}
+
+/// Where a key is in the table, or would go.
+#[derive(Clone, Copy)]
+pub(crate) struct Slot {
+    bucket: usize,
+    index: usize,
+}
+
 pub(crate) struct KeyHashTable {
-    /// A key plus one in the low `bits` bits, and more of its hash in the rest. Zero is an empty slot.
-    slots: Vec<u32>,
+    buckets: Vec<Bucket>,
     bits: u32,
-    key_mask: u32,
     /// Random, so that no file can be made to collide.
     seed: u64,
 }
 
 impl KeyHashTable {
     pub fn new() -> Self {
-        Self::with_bits(10, foldhash::fast::RandomState::default().hash_one(0))
+        Self { buckets: vec![Bucket::default(); 2], bits: 1, seed: foldhash::fast::RandomState::default().hash_one(0) }
     }
 
-    fn with_bits(bits: u32, seed: u64) -> Self {
-        Self { slots: memory::zeroed(1 << bits), bits, key_mask: u32::MAX >> (32 - bits), seed }
-    }
-
+    /// Every step can be undone, so no two words of one space have the same hash.
     #[inline(always)]
     pub fn hash(&self, tag: Tag) -> u64 {
         let spaced = tag.word ^ self.seed ^ u64::from(tag.space).wrapping_mul(self.seed | 1);
-        let product = u128::from(spaced) * 0x9e37_79b9_7f4a_7c15;
-        (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
+        let mixed = (spaced ^ spaced >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93)
     }
 
     #[inline(always)]
@@ -49,68 +78,106 @@ impl KeyHashTable {
 
     #[inline(always)]
     pub fn prefetch(&self, hash: u64) {
-        memory::prefetch(&self.slots, self.home(hash));
+        memory::prefetch(&self.buckets, self.home(hash));
+    }
+
+    /// Starts loading the next bucket, if a look-up may have to go on to it.
+    #[inline(always)]
+    pub fn prefetch_overflow(&self, hash: u64) {
+        let home = self.home(hash);
+        memory::prefetch(&self.buckets, home + usize::from(self.buckets[home].len as usize == SLOTS));
     }
 
     /// The key that a look-up will most likely have to confirm, or else 0. It is only worth prefetching.
     #[inline(always)]
     pub fn likely_key(&self, hash: u64) -> Key {
-        let candidate = self.slots[self.home(hash)] ^ (hash as u32 & !self.key_mask);
-        std::hint::select_unpredictable(candidate <= self.key_mask, candidate.saturating_sub(1), 0)
+        let bucket = &self.buckets[self.home(hash)];
+        let index = bucket.matches(hash).trailing_zeros() as usize;
+        std::hint::select_unpredictable(index < SLOTS, bucket.keys[index.min(SLOTS - 1)] & !NEEDS_CONFIRMING, 0)
     }
 
-    /// The slot of the key with this hash that `confirm` accepts, and that key; or else the slot for it.
+    /// The slot of the key with this hash, and that key; or else the slot for it.
+    /// Outside the space of plain numbers, it must be a key that `confirm` accepts.
     #[inline(always)]
-    pub fn find(&self, hash: u64, confirm: impl Fn(Key) -> bool) -> (usize, Option<Key>) {
+    pub fn find(&self, hash: u64, space: u32, confirm: impl Fn(Key) -> bool) -> (Slot, Option<Key>) {
         let mut at = self.home(hash);
         loop {
-            let slot = self.slots[at];
-            let Some(key) = (slot & self.key_mask).checked_sub(1) else { return (at, None) };
-            if slot ^ hash as u32 <= self.key_mask && confirm(key) {
-                return (at, Some(key));
+            let bucket = &self.buckets[at];
+            for index in memory::set_bits(bucket.matches(hash).into()) {
+                let key = bucket.keys[index] ^ flag_of(space);
+                if key < NEEDS_CONFIRMING && (space == NUMBERS || confirm(key)) {
+                    return (Slot { bucket: at, index }, Some(key));
+                }
             }
-            at = (at + 1) & self.key_mask as usize;
+            if (bucket.len as usize) < SLOTS {
+                return (Slot { bucket: at, index: bucket.len as usize }, None);
+            }
+            at = (at + 1) & (self.buckets.len() - 1);
         }
     }
 
     /// Stores a key in the slot that [`find`](Self::find) just gave for its hash.
     #[inline(always)]
-    pub fn set(&mut self, at: usize, hash: u64, key: Key) {
-        self.slots[at] = hash as u32 & !self.key_mask | (key + 1);
+    pub fn set(&mut self, slot: Slot, hash: u64, space: u32, key: Key) {
+        let bucket = &mut self.buckets[slot.bucket];
+        (bucket.hashes[slot.index], bucket.keys[slot.index]) = (hash, key | flag_of(space));
+        bucket.len = bucket.len.max(slot.index as u32 + 1);
     }
 
-    /// Grows the table, if need be, to take every key below `key_count`.
+    /// Grows the table, if need be, to take this many keys.
     #[inline]
-    pub fn reserve(&mut self, key_count: usize, tag_of: impl Fn(Key) -> Tag) -> belady::Result<()> {
-        if key_count * 2 > self.slots.len() {
-            // Zeroed memory cannot be asked for in a way that may fail, so first try whether there is as much.
-            memory::try_reserve(&mut Vec::<u32>::new(), (key_count * 2).next_power_of_two() + key_count / 4)?;
-            self.grow(key_count, tag_of);
+    pub fn reserve(&mut self, key_count: usize) -> belady::Result<()> {
+        let needed = (2 * key_count).div_ceil(MOST_KEYS_IN_TWO_BUCKETS);
+        if needed > self.buckets.len() { self.grow(needed.next_power_of_two()) } else { Ok(()) }
+    }
+
+    /// A bucket is picked by the top bits of a hash, so both tables are gone through in order.
+    #[cold]
+    fn grow(&mut self, len: usize) -> belady::Result<()> {
+        let mut buckets = Vec::new();
+        memory::try_reserve(&mut buckets, len)?;
+        buckets.resize(len, Bucket::default());
+        self.bits = len.ilog2();
+        for old in std::mem::replace(&mut self.buckets, buckets) {
+            for index in 0..old.len as usize {
+                let mut at = self.home(old.hashes[index]);
+                while self.buckets[at].len as usize == SLOTS {
+                    at = (at + 1) & (len - 1);
+                }
+                let new = &mut self.buckets[at];
+                (new.hashes[new.len as usize], new.keys[new.len as usize]) = (old.hashes[index], old.keys[index]);
+                new.len += 1;
+            }
         }
         Ok(())
     }
+}
 
-    #[cold]
-    fn grow(&mut self, key_count: usize, tag_of: impl Fn(Key) -> Tag) {
-        // Keys that were replaced, or that are found by their size, are not in the table.
-        let mut is_stored = vec![false; key_count + 1];
-        self.slots.iter().for_each(|slot| is_stored[(slot & self.key_mask) as usize] = true);
-        *self = Self::with_bits((key_count * 2).next_power_of_two().ilog2(), self.seed);
-        let mut keys = (0..key_count as Key).filter(|&key| is_stored[key as usize + 1]);
-        let mut group = Vec::new();
-        loop {
-            group.extend(
-                keys.by_ref()
-                    .take(64)
-                    .map(|key| (key, self.hash(tag_of(key))))
-                    .inspect(|&(_, hash)| self.prefetch(hash)),
-            );
-            if group.is_empty() {
-                return;
-            }
-            for (key, hash) in group.drain(..) {
-                self.set(self.find(hash, |_| false).0, hash, key);
-            }
+#[inline(always)]
+fn flag_of(space: u32) -> u32 {
+    if space == NUMBERS { 0 } else { NEEDS_CONFIRMING }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::keys::names::TEXTS;
+
+    #[test]
+    fn keys_that_share_a_hash_are_told_apart_by_their_space_and_by_confirming() {
+        let mut table = KeyHashTable::new();
+        // Hashes at the very end, so that the buckets overflow and wrap around.
+        let entry = |key: Key| (u64::MAX - u64::from(key / 8), if key.is_multiple_of(8) { NUMBERS } else { TEXTS });
+        for key in 0..200 {
+            table.reserve(key as usize + 1).unwrap();
+            let (hash, space) = entry(key);
+            let (slot, known) = table.find(hash, space, |other| other == key);
+            assert_eq!(known, None);
+            table.set(slot, hash, space, key);
+        }
+        for key in 0..200 {
+            let (hash, space) = entry(key);
+            assert_eq!(table.find(hash, space, |other| other == key).1, Some(key));
         }
     }
 }

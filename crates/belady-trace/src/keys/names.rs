@@ -100,9 +100,15 @@ impl Names {
         if space != TEXTS {
             memory::prefetch(&self.words, key as usize);
         }
-        if space != NUMBERS {
-            memory::prefetch(&self.details, key as usize);
-        }
+        memory::prefetch(&self.details, key as usize);
+    }
+
+    /// Starts loading a key's text, some time after [`prefetch`](Self::prefetch).
+    #[inline(always)]
+    pub(crate) fn prefetch_text(&self, key: Key) {
+        let Detail { text_start, text_len, .. } = self.detail(key);
+        memory::prefetch(&self.text, text_start);
+        memory::prefetch(&self.text, text_start + text_len as usize);
     }
 
     #[inline(always)]

@@ -2,29 +2,35 @@
 
 use belady::Key;
 use belady::internal::memory;
-use belady::internal::memory::set_bits;
 use hashbrown::{HashMap, HashSet};
 
 use super::deletions::{Deletions, EarlyDeletions};
-use super::hash_table::{KeyHashTable, MAX_KEYS, Tag};
+use super::hash_table::{KeyHashTable, MAX_KEYS, Slot, Tag};
 use super::names::{FIRST_VOLUME, NUMBERS, Names, TEXTS};
 use crate::events::SizeChange;
 
 /// Requests numbered in one go: enough to keep prefetches in flight, few enough to stay in cache.
 pub(crate) const GROUP: usize = 2048;
 
-/// Look-ups between the prefetch of a slot and that of the name in it, and again until their use.
-const LOOKAHEAD: usize = 12;
+/// Look-ups between the prefetches of a slot, of where its name is and of the name, and again until their use.
+const LOOKAHEAD: usize = 8;
 
-const RECENT_BITS: u32 = 14;
+const RECENT_BITS: u32 = 15;
+
+/// Packed, so that more of them fit in the processor's cache.
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+struct Recent {
+    word: u64,
+    key: Key,
+}
 
 pub(crate) struct Numbering {
     table: KeyHashTable,
     /// Scratch space.
     hashes: Vec<u64>,
-    absent_words: Vec<u64>,
     /// Numbers seen lately and their keys, direct-mapped. It fits the processor's caches, as the table does not.
-    recent: Vec<(u64, Key)>,
+    recent: Vec<Recent>,
     pub names: Names,
     volumes: HashMap<Vec<u8>, u32>,
     /// Keys that took over the name of an earlier one.
@@ -46,7 +52,6 @@ impl Numbering {
         Self {
             table: KeyHashTable::new(),
             hashes: Vec::new(),
-            absent_words: Vec::new(),
             recent: Vec::new(),
             names: Names::default(),
             volumes: HashMap::new(),
@@ -90,12 +95,12 @@ impl Numbering {
             let reserved = self.resized.try_reserve(GROUP).and(self.by_size.try_reserve(GROUP));
             reserved.map_err(|_| memory::out_of_memory(2 * bytes as u64))?;
         }
-        self.table.reserve(self.names.len() + 2 * GROUP, |key| self.names.tag(key))
+        self.table.reserve(self.names.len() + 2 * GROUP)
     }
 
     #[inline(always)]
-    fn find<'a>(&self, hash: u64, tag: Tag, text: impl Fn() -> &'a [u8]) -> (usize, Option<Key>) {
-        self.table.find(hash, |key| {
+    fn find<'a>(&self, hash: u64, tag: Tag, text: impl Fn() -> &'a [u8]) -> (Slot, Option<Key>) {
+        self.table.find(hash, tag.space, |key| {
             if tag.space == TEXTS { self.names.text_of(key) == text() } else { self.names.tag(key) == tag }
         })
     }
@@ -113,11 +118,16 @@ impl Numbering {
         let mut hashes = std::mem::take(&mut self.hashes);
         hashes.clear();
         hashes.extend((0..count).map(|at| self.table.hash(tag(at))));
-        hashes.iter().take(2 * LOOKAHEAD).for_each(|&hash| self.table.prefetch(hash));
-        for (at, &hash) in hashes.iter().enumerate() {
-            if let Some(&later) = hashes.get(at + 2 * LOOKAHEAD) {
-                self.table.prefetch(later);
-                self.names.prefetch(self.table.likely_key(hashes[at + LOOKAHEAD]), tag(at).space);
+        hashes.extend([0; 3 * LOOKAHEAD]);
+        hashes.iter().take(3 * LOOKAHEAD).for_each(|&hash| self.table.prefetch(hash));
+        for (at, coming) in hashes.windows(3 * LOOKAHEAD + 1).enumerate() {
+            let (hash, space) = (coming[0], tag(at).space);
+            self.table.prefetch(coming[3 * LOOKAHEAD]);
+            if space == NUMBERS {
+                self.table.prefetch_overflow(coming[LOOKAHEAD]);
+            } else {
+                self.names.prefetch(self.table.likely_key(coming[2 * LOOKAHEAD]), space);
+                self.names.prefetch_text(self.table.likely_key(coming[LOOKAHEAD]));
             }
             let key = self.number(hash, tag(at), || text(at));
             numbered(self, at, key);
@@ -133,7 +143,7 @@ impl Numbering {
             Some(deleted) => self.reborn(deleted),
             None => self.names.push(tag.space, tag.word, if tag.space == TEXTS { text() } else { b"" }),
         };
-        self.table.set(slot, hash, key);
+        self.table.set(slot, hash, tag.space, key);
         key
     }
 
@@ -150,35 +160,22 @@ impl Numbering {
         let place = |word: u64| (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT_BITS)) as usize;
         if self.recent.is_empty() {
             // No word may seem to be there: 0 belongs in place 0, and 1 does not.
-            self.recent = vec![(0, 0); 1 << RECENT_BITS];
-            self.recent[0].0 = 1;
+            self.recent = vec![Recent::default(); 1 << RECENT_BITS];
+            self.recent[0].word = 1;
         }
-        // Mark absent keys in a bitmask, then collect them: appending during look-ups stalls the CPU.
-        let mut flags = [0u64; GROUP / 64];
-        let recent = &self.recent[..1 << RECENT_BITS];
-        for ((words, keys), flags) in words.chunks(64).zip(keys.chunks_mut(64)).zip(&mut flags) {
-            *flags = words
-                .iter()
-                .zip(keys)
-                .fold(0u64, |flags, (&word, key)| {
-                    let (recent_word, recent_key) = recent[place(word)];
-                    *key = recent_key;
-                    flags << 1 | u64::from(recent_word != word)
-                })
-                .reverse_bits()
-                >> (64 - words.len());
+        // Every request is noted as absent, and the note kept only if it is: a branch would often be mispredicted.
+        let (recent, mut absent, mut count) = (&self.recent[..1 << RECENT_BITS], [0u16; GROUP], 0);
+        for (index, (&word, key)) in words.iter().zip(&mut *keys).enumerate() {
+            let known = recent[place(word)];
+            (*key, absent[count % GROUP]) = (known.key, index as u16);
+            count += usize::from(known.word != word);
         }
-        let absent = || {
-            flags.iter().zip((0..).step_by(64)).flat_map(|(&flags, base)| set_bits(flags).map(move |bit| base + bit))
+        let word = |at: usize| words[usize::from(absent[at % GROUP])];
+        let numbered = |numbering: &mut Self, at: usize, key: Key| {
+            keys[usize::from(absent[at % GROUP])] = key;
+            numbering.recent[place(word(at))] = Recent { word: word(at), key };
         };
-        let (mut absent_words, mut absent_keys) = (std::mem::take(&mut self.absent_words), [0; GROUP]);
-        absent_words.clear();
-        absent().for_each(|index| absent_words.push(words[index]));
-        let tag = |at: usize| Tag { word: absent_words[at], space: NUMBERS };
-        self.number_each(absent_words.len(), tag, |_| b"", |_, at, key| absent_keys[at] = key);
-        absent().enumerate().for_each(|(at, index)| keys[index] = absent_keys[at]);
-        absent_words.iter().zip(absent_keys).for_each(|(&word, key)| self.recent[place(word)] = (word, key));
-        self.absent_words = absent_words;
+        self.number_each(count, |at| Tag { word: word(at), space: NUMBERS }, |_| b"", numbered);
     }
 
     /// Numbers any amount of plain numbers, a group at a time. Returns the number of keys.
@@ -233,7 +230,7 @@ impl Numbering {
     }
 
     /// Notes a request's size, and returns the object that the request is for.
-    #[inline]
+    #[inline(always)]
     pub fn weigh(&mut self, key: Key, size: u64, rule: SizeChange) -> Key {
         let Some(known) = self.sizes.get_mut(key as usize) else {
             memory::reserve(&mut self.sizes, 1);
@@ -260,7 +257,8 @@ impl Numbering {
 
     /// [`weigh`](Self::weigh) for many requests, under a rule that makes no new objects.
     pub fn weigh_all(&mut self, keys: &[Key], sizes: &[u64], rule: SizeChange) {
-        for (&key, &size) in keys.iter().zip(sizes) {
+        for (at, (&key, &size)) in keys.iter().zip(sizes).enumerate() {
+            keys.get(at + 4 * LOOKAHEAD).inspect(|&&coming| memory::prefetch(&self.sizes, coming as usize));
             self.weigh(key, size, rule);
         }
     }

@@ -54,7 +54,7 @@ impl Reader {
             options: Options::default(),
             initial: Vec::new(),
             block_numbers: false,
-            parallelism: Parallelism { threads: threads.min(MAX_THREADS), chunk_bytes: 128 << 10 },
+            parallelism: Parallelism { threads: threads.min(MAX_THREADS), chunk_bytes: 256 << 10 },
             progress: Progress::default(),
         }
     }

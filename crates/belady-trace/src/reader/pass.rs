@@ -88,7 +88,8 @@ impl<'a> Pass<'a> {
             Some(len) if len < chunk_bytes => (1, len + 1),
             _ => (threads, chunk_bytes),
         };
-        let chunks = Chunks::new(key_value::in_order(format, records), plan.framing, chunk_bytes).live(is_live);
+        let chunks = Chunks::new(key_value::in_order(format, records), plan.framing, chunk_bytes);
+        let chunks = chunks.after(plan.preamble).live(is_live);
         let had_bad_record = self.collector.tally.first_bad_record.is_some();
         let parse = |chunk: &[u8], batch: &mut Batch| {
             batch.clear();

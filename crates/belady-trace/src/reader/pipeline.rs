@@ -10,6 +10,8 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use crate::error::Result;
 use crate::input::Chunks;
 
+const BATCHES_A_THREAD: usize = 6;
+
 /// Fills a batch, which has been used before, from a chunk.
 type Parse<'a, B> = &'a (dyn Fn(&[u8], &mut B) + Sync);
 
@@ -30,6 +32,8 @@ struct Queue<B> {
     reading: bool,
     source_ended: bool,
     stopped: bool,
+    /// The threads that wait for a change. Waking none still costs a system call.
+    waiting: usize,
 }
 
 impl<B> Queue<B> {
@@ -49,8 +53,9 @@ pub(crate) fn run<B: Send>(
     parse: impl Fn(&[u8], &mut B) + Sync,
     consume: impl FnMut(&B) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
-    let spare = (0..threads * 12).map(|_| new_batch()).collect();
-    let queue = Queue { ready: BTreeMap::new(), spare, reading: false, source_ended: false, stopped: false };
+    let spare = (0..threads * BATCHES_A_THREAD).map(|_| new_batch()).collect();
+    let queue =
+        Queue { ready: BTreeMap::new(), spare, reading: false, source_ended: false, stopped: false, waiting: 0 };
     let is_live = chunks.is_live();
     let (source, queue) = (Mutex::new((chunks, 0)), Mutex::new(queue));
     let pipeline = Pipeline { parse: &parse, source, queue, changed: Condvar::new() };
@@ -65,8 +70,12 @@ pub(crate) fn run<B: Send>(
 
 impl<B> Pipeline<'_, B> {
     fn wait_until(&self, condition: impl Fn(&Queue<B>) -> bool) -> MutexGuard<'_, Queue<B>> {
-        let queue = self.changed.wait_while(lock(&self.queue), |queue| !queue.stopped && !condition(queue));
-        queue.unwrap_or_else(PoisonError::into_inner)
+        let mut queue = lock(&self.queue);
+        queue.waiting += 1;
+        let waited = self.changed.wait_while(queue, |queue| !queue.stopped && !condition(queue));
+        let mut queue = waited.unwrap_or_else(PoisonError::into_inner);
+        queue.waiting -= 1;
+        queue
     }
 
     fn lead(&self, mut consume: impl FnMut(&B) -> Result<ControlFlow<()>>, may_read: bool) -> Result<()> {
@@ -88,7 +97,12 @@ impl<B> Pipeline<'_, B> {
                 return Ok(());
             }
             next += 1;
-            self.update(|queue| queue.spare.push(batch));
+            let mut queue = lock(&self.queue);
+            queue.spare.push(batch);
+            // A helper that is woken for each batch spends much of its time going to sleep again.
+            if queue.spare.len() >= BATCHES_A_THREAD || queue.ready.is_empty() {
+                self.announce(queue);
+            }
         }
     }
 
@@ -121,8 +135,16 @@ impl<B> Pipeline<'_, B> {
     }
 
     fn update(&self, change: impl FnOnce(&mut Queue<B>)) {
-        change(&mut lock(&self.queue));
-        self.changed.notify_all();
+        let mut queue = lock(&self.queue);
+        change(&mut queue);
+        self.announce(queue);
+    }
+
+    fn announce(&self, queue: MutexGuard<'_, Queue<B>>) {
+        if queue.waiting > 0 {
+            drop(queue);
+            self.changed.notify_all();
+        }
     }
 }
 

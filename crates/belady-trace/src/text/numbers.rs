@@ -41,6 +41,18 @@ pub(crate) fn canonical(text: &[u8]) -> Option<u64> {
     if matches!(text, [b'0', _, ..]) { None } else { decimal(text) }
 }
 
+/// As [`canonical`] of `text[start..end]`. A short number is read with the bytes before it, which spares a loop.
+#[inline(always)]
+pub(crate) fn canonical_within(text: &[u8], start: usize, end: usize) -> Option<u64> {
+    match text[..end].last_chunk::<8>() {
+        Some(&last) if (1..=8).contains(&(end - start)) && (text[start] != b'0') | (end - start == 1) => {
+            let own = u64::MAX << (8 * (8 - (end - start)));
+            eight_digits(u64::from_le_bytes(last) & own | ZEROS & !own)
+        }
+        _ => canonical(&text[start..end]),
+    }
+}
+
 fn in_radix(text: &[u8], radix: u32) -> Option<u64> {
     let push =
         |value: u64, &byte: &u8| value.checked_mul(radix.into())?.checked_add(char::from(byte).to_digit(radix)?.into());
@@ -96,7 +108,15 @@ pub(crate) fn is_numeric(text: &[u8]) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::decimal;
+    use super::{canonical, canonical_within, decimal};
+
+    #[test]
+    fn a_number_within_a_text_is_read_as_it_is_alone() {
+        let text = b"1,07 0,12345678,900x0 123456789012345678901,0";
+        for (start, end) in (0..text.len()).flat_map(|start| (start..=text.len()).map(move |end| (start, end))) {
+            assert_eq!(canonical_within(text, start, end), canonical(&text[start..end]));
+        }
+    }
 
     #[test]
     fn decimal_agrees_with_the_standard_library_for_any_byte_in_any_place() {

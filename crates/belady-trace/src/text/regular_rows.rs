@@ -1,5 +1,6 @@
 //! Splits a whole chunk at once, if all its rows have the same number of fields and no quotes.
 
+use belady::internal::memory;
 use wide::u8x16;
 
 /// Where the fields of a regular chunk end.
@@ -21,6 +22,14 @@ fn matches(block: &[u8; 64], byte: u8) -> u64 {
 impl<'a> RegularRows<'a> {
     /// `None` unless every line ends in LF or CRLF and has `width` fields.
     pub fn split(text: &'a [u8], delimiter: u8, width: usize) -> Option<Self> {
+        memory::accelerated(
+            #[inline(always)]
+            || Self::split_blocks(text, delimiter, width),
+        )
+    }
+
+    #[inline(always)]
+    fn split_blocks(text: &'a [u8], delimiter: u8, width: usize) -> Option<Self> {
         let is_special = |at: usize| text[at] == b'"' || text.get(at + 1) != Some(&b'\n');
         if text.last() != Some(&b'\n') || memchr::memchr2_iter(b'"', b'\r', text).any(is_special) {
             return None;
@@ -47,6 +56,34 @@ impl<'a> RegularRows<'a> {
         }
         let ends_lines = || starts.iter().step_by(width).skip(1).all(|&start| text[start as usize - 1] == b'\n');
         (starts.len() == lines * width + 1 && ends_lines()).then_some(Self { text, starts, width })
+    }
+
+    /// Appends a column's numbers, as long as they are [canonical](super::canonical) and no row may be a comment.
+    /// Returns whether that was so throughout.
+    pub fn append_numbers(&self, column: usize, numbers: &mut Vec<u64>) -> bool {
+        let (text, known) = (self.text, numbers.len());
+        numbers.resize(known + self.rows().len(), 0);
+        memory::accelerated(
+            #[inline(always)]
+            || {
+                for (row, number) in numbers[known..].iter_mut().enumerate() {
+                    let starts = &self.starts[row * self.width..][..column + 2];
+                    let (start, end) = (starts[column] as usize, starts[column + 1] as usize - 1);
+                    // A blank after the delimiter and a CR are usual. Any other padding is taken off the slow way.
+                    let start = start + usize::from(start < end && text[start] == b' ');
+                    let end = end - usize::from(start < end && text[end - 1] == b'\r');
+                    let found = match super::canonical_within(text, start, end) {
+                        None => super::canonical(super::fields::trim(&text[start..end])),
+                        found => found,
+                    };
+                    match found {
+                        Some(found) if !matches!(text[starts[0] as usize], b'#' | 0xef) => *number = found,
+                        _ => return false,
+                    }
+                }
+                true
+            },
+        )
     }
 
     /// Each row's text, with any CR, and a way to get its fields without padding.

@@ -7,10 +7,18 @@ use super::packing::Order;
 use super::reuses::Reuses;
 use crate::position_set::PositionSet;
 use crate::progress::STRIDE;
-use crate::{Progress, Result};
+use crate::{Progress, Result, memory};
 
 /// The most bytes that hit, and the reuses from the most fully kept to the least.
 pub(super) fn farthest_in_future(reuses: Reuses, progress: &Progress) -> Result<(u64, Order)> {
+    memory::accelerated(
+        #[inline(always)]
+        || run(reuses, progress),
+    )
+}
+
+#[inline(always)]
+fn run(reuses: Reuses, progress: &Progress) -> Result<(u64, Order)> {
     let mut cache = Cache { awaited: PositionSet::new(reuses.gaps()), cut: VecDeque::new(), used: 0 };
     let (mut kept_bytes, mut partly_kept) = (0, Vec::new());
     for index in 0..reuses.gaps() {
@@ -21,6 +29,9 @@ pub(super) fn farthest_in_future(reuses: Reuses, progress: &Progress) -> Result<
         }
         cache.used -= kept;
         kept_bytes += kept;
+        if let Some(&coming) = reuses.next_uses.get(index + 16) {
+            cache.awaited.prefetch((coming as usize).min(reuses.gaps()));
+        }
         if let Some(reuse) = reuses.starting_at(index) {
             cache.hold(reuse.end as usize - 1, reuse.size, &reuses);
         }
@@ -31,7 +42,7 @@ pub(super) fn farthest_in_future(reuses: Reuses, progress: &Progress) -> Result<
     // Those kept whole fit together. Of those that were lost whole, the shortest fit best into what is left.
     let mut whole = cache.awaited.into_misses(reuses.gaps());
     partly_kept.iter().for_each(|&(index, _)| whole.remove_if(index, true));
-    let order = Order::by(reuses, |reuse| {
+    let order = Order::by(reuses, &[], |reuse| {
         let hit = reuse.end as usize - 1;
         if whole.contains(hit) {
             return 0.0;

@@ -2,12 +2,17 @@
 
 use super::reuses::{Reuse, Reuses};
 use super::slack::Slack;
+use crate::memory::{self, bits_where, set_bits};
 use crate::progress::STRIDE;
-use crate::{Misses, Progress, Result, memory};
+use crate::{Misses, Progress, Result};
 
 /// A rank for the reuse that starts at each request. Costs within about half a percent share one, and then go by
 /// their ends, which is the best order among equals and keeps to nearby memory.
-pub(super) struct Order(Vec<u16>);
+pub(super) struct Order {
+    ranks: Vec<u16>,
+    /// Costs, falling, below which the reuses may well fit together.
+    bulk_costs: &'static [f32],
+}
 
 /// The rank of a request that starts no reuse. No cost has it.
 const NONE: u16 = u16::MAX;
@@ -20,19 +25,23 @@ fn rank_of(cost: f32) -> u16 {
 impl Order {
     /// Ranks the reuses by a cost of zero or more.
     #[inline(always)]
-    pub fn by(reuses: Reuses, cost: impl Fn(Reuse) -> f32) -> Self {
+    pub fn by(reuses: Reuses, bulk_costs: &'static [f32], cost: impl Fn(Reuse) -> f32) -> Self {
         let mut ranks = Vec::new();
         memory::reserve(&mut ranks, reuses.gaps());
-        ranks.extend((0..reuses.gaps()).map(|index| reuses.starting_at(index).map_or(NONE, |it| rank_of(cost(it)))));
-        Self(ranks)
+        ranks.resize(reuses.gaps(), NONE);
+        reuses.for_each(
+            #[inline(always)]
+            |reuse| ranks[reuse.start as usize - 1] = rank_of(cost(reuse)),
+        );
+        Self { ranks, bulk_costs }
     }
 }
 
 /// The requests that the schedule hits.
 pub(super) fn pack(reuses: Reuses, order: Order, progress: &Progress) -> Result<Misses> {
     // The cheap reuses are most of all, and fit together; one pass accepts them without the tree.
-    let tries = [rank_of(0.7), rank_of(0.25), rank_of(0.03), 1];
-    let bulk = tries.into_iter().find_map(|rank| Bulk::below(rank, reuses, &order));
+    let mut tries = order.bulk_costs.iter().map(|&cost| rank_of(cost)).chain([1]);
+    let bulk = tries.find_map(|rank| Bulk::below(rank, reuses, &order));
     let Some(Bulk { mut hits, mut others, stretches, free }) = bulk.or_else(|| Bulk::below(0, reuses, &order)) else {
         return Ok(Misses::none(reuses.gaps()));
     };
@@ -71,38 +80,47 @@ struct Bulk {
 impl Bulk {
     /// `None` if they do not fit together.
     fn below(bulk_rank: u16, reuses: Reuses, order: &Order) -> Option<Self> {
+        memory::accelerated(
+            #[inline(always)]
+            || Self::accept(bulk_rank, reuses, order),
+        )
+    }
+
+    #[inline(always)]
+    fn accept(bulk_rank: u16, reuses: Reuses, order: &Order) -> Option<Self> {
         let gaps = reuses.gaps();
         let (mut hits, mut others, mut borders) = (Misses::none(gaps), Vec::new(), Misses::none(gaps + 1));
         // A trace's bytes add up to less than 2^62, so a larger cache is no different.
         let (mut room, mut free) = (reuses.capacity.min(1 << 62) as i64, vec![i64::MAX]);
-        for start in (0..gaps).step_by(STRIDE) {
-            let stride = start..gaps.min(start + STRIDE);
-            for index in stride.clone() {
-                let (rank, next) = (order.0[index], reuses.next_uses[index]);
-                if rank < bulk_rank {
-                    hits.insert(next as usize);
-                } else if rank != NONE {
-                    others.push(Other { start: index as u32 + 1, end: next + 1, rank });
-                    borders.insert(index + 1);
-                    borders.insert(next as usize + 1);
-                }
+        for (block, ranks) in order.ranks.chunks(64).enumerate() {
+            let (start, mut wide_ranks) = (64 * block, [u32::from(NONE); 64]);
+            wide_ranks.iter_mut().zip(ranks).for_each(|(wide, &rank)| *wide = rank.into());
+            let bulk = bits_where(&wide_ranks, |_, rank| rank < bulk_rank.into());
+            set_bits(bulk).for_each(|bit| hits.insert(reuses.next_uses[start + bit] as usize));
+            for bit in set_bits(bits_where(&wide_ranks, |_, rank| rank != NONE.into()) & !bulk) {
+                let other =
+                    Other { start: (start + bit + 1) as u32, end: reuses.next_uses[start + bit] + 1, rank: ranks[bit] };
+                borders.insert(other.start as usize);
+                borders.insert(other.end as usize);
+                others.push(other);
             }
+
             // Each gap overwrites its stretch's entry, and a border moves on to the next: no branch to mispredict.
-            let mut stretch = free.len() - 1;
-            let mut least = free[stretch];
-            free.resize(free.len() + stride.len(), 0);
-            for index in stride {
-                let is_border = borders.contains(index);
+            let (mut least, mut leasts, mut stretch) = (free.pop()?, [0; 65], 0);
+            leasts[0] = least;
+            let (ending, block_borders, mut overflows) = (hits.word(block), borders.word(block), false);
+            for bit in 0..ranks.len() {
+                let is_border = block_borders >> bit & 1 == 1;
                 stretch += usize::from(is_border);
                 least = std::hint::select_unpredictable(is_border, room, least.min(room));
-                free[stretch] = least;
-                let change = i64::from(hits.contains(index)) - i64::from(order.0[index] < bulk_rank);
-                room += change * reuses.sizes.at(index) as i64;
-                if room < 0 {
-                    return None;
-                }
+                leasts[stretch] = least;
+                room += ((ending >> bit & 1) as i64 - (bulk >> bit & 1) as i64) * reuses.sizes.at(start + bit) as i64;
+                overflows |= room < 0;
             }
-            free.truncate(stretch + 1);
+            if overflows {
+                return None;
+            }
+            free.extend_from_slice(&leasts[..=stretch]);
         }
         Some(Self { hits, others, stretches: Stretches::new(&borders), free })
     }

@@ -164,7 +164,7 @@ impl<'a> Prices<'a> {
             sum + per_gap * f64::from((shifted & (spacing - 1)) as i32)
         };
         let surcharge = size_penalty / self.reuses.capacity as f64;
-        Order::by(self.reuses, |reuse| {
+        Order::by(self.reuses, &[0.7, 0.25, 0.03], |reuse| {
             let size = reuse.size as i64 as f64;
             let price = sum_before(reuse.end) - sum_before(reuse.start);
             ((1.0 + surcharge * size) * measure.bytes_per_unit(size) * price) as f32

@@ -4,7 +4,7 @@
 
 use super::measure::Measure;
 use crate::trace::RequestSizes;
-use crate::{Misses, NEVER, Result, Trace};
+use crate::{Misses, NEVER, Result, Trace, memory};
 
 /// A hit, if its object is held through the gaps `start..end`. It runs from request `start - 1` to request `end - 1`.
 #[derive(Debug, Clone, Copy)]
@@ -59,11 +59,16 @@ impl<'a> Reuses<'a> {
     /// Visits all of them, by their starts.
     #[inline(always)]
     pub fn for_each(self, mut visit: impl FnMut(Reuse)) {
-        for index in 0..self.gaps() {
-            if let Some(reuse) = self.starting_at(index) {
-                visit(reuse);
-            }
-        }
+        memory::accelerated(
+            #[inline(always)]
+            move || {
+                for index in 0..self.gaps() {
+                    if let Some(reuse) = self.starting_at(index) {
+                        visit(reuse);
+                    }
+                }
+            },
+        );
     }
 
     /// Whether the cache has room for every object from its first request to its last.
@@ -84,6 +89,10 @@ impl<'a> Reuses<'a> {
         let (mut used, mut missed) = (0, 0);
         // Flags multiply in place of branches, which would be mispredicted on most misses.
         for (index, (&key, &next)) in self.trace.requests().iter().zip(self.next_uses).enumerate() {
+            if let Some(&coming) = self.trace.requests().get(index + 24) {
+                memory::prefetch(&resident, coming as usize);
+                memory::prefetch(hits.words(), (self.next_uses[index + 24] as usize).min(self.gaps()) / 64);
+            }
             let (size, resident) = (self.sizes.at(index), &mut resident[key as usize]);
             used -= size * u64::from(*resident);
             missed += measure.cost(size) * u64::from(!*resident & (index >= self.first_counted));

@@ -106,7 +106,9 @@ impl Compare {
         let run_size = |(&capacity, cases): (&Capacity, &Vec<Case>)| -> Vec<_> {
             let run =
                 |case| (!is_on_curve(capacity, case)).then(|| self.run_case(case, capacity, simulation, &counting));
-            cases.par_iter().with_max_len(1).map(run).collect()
+            // The slower policies tend to come last, and starting with them leaves less to wait for at the end.
+            let outcomes: Vec<_> = cases.par_iter().rev().with_max_len(1).map(run).collect();
+            outcomes.into_iter().rev().collect()
         };
         // Each set-associative size holds its own copy of the trace, so those take turns.
         let in_turns = if self.model.ways.is_some() { usize::MAX } else { 1 };

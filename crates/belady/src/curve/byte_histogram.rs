@@ -18,6 +18,9 @@ pub(super) struct ByteHistogram {
 impl ByteHistogram {
     /// With room for this many requests.
     pub(super) fn new(requests: usize) -> Result<Self> {
+        if requests > MOST_COUNTERS {
+            crate::memory::release_freed();
+        }
         let mut far = Vec::new();
         try_reserve(&mut far, requests)?;
         Ok(Self { near: vec![(0, 0); (requests / 2).min(MOST_COUNTERS)], far })

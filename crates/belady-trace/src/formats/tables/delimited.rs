@@ -10,7 +10,7 @@ use crate::detect::{Head, Options};
 use crate::error::{ReadError, Result};
 use crate::events::{Batch, Parsed, Reason, Sizes};
 use crate::formats::plan::ParsePlan;
-use crate::text::{Fields, RegularRows, Row, SPACES, canonical, decimal, is_numeric, is_plain_comment};
+use crate::text::{Fields, RegularRows, Row, SPACES, is_numeric, is_plain_comment};
 
 /// `adjust` lets a format with known columns add to what the options and the header say.
 pub(crate) fn open(
@@ -103,20 +103,21 @@ fn whole_chunk(shape: Shape, delimiter: u8, emitter: Emitter) -> impl Fn(&[u8], 
 /// The commonest chunk of all: every row reads a numbered key. Returns false if this one is otherwise.
 fn numbers_only(regular: &RegularRows, columns: PlainColumns, batch: &mut Batch) -> bool {
     let PlainColumns { key, size, time } = columns;
-    let (rows, wants_sizes) = (regular.rows().len(), batch.rules.sizes != Sizes::Ignored);
-    let keys =
-        regular.rows().map_while(|(record, field)| canonical(field(key)).filter(|_| !matches!(record[0], b'#' | 0xef)));
-    batch.numbers.extend(keys);
-    if wants_sizes && batch.numbers.len() == rows {
-        batch
-            .sizes
-            .extend(regular.rows().map_while(|(_, field)| size.map_or(Some(0), |column| decimal(field(column)))));
+    if !regular.append_numbers(key, &mut batch.numbers) {
+        return false;
     }
-    if let Some(time) = time.filter(|_| batch.rules.times && batch.numbers.len() == rows) {
+    if let Some(time) = time.filter(|_| batch.rules.times) {
         let parser = batch.rules.time_parser;
         batch.times.extend(regular.rows().map(|(_, field)| parser.text(field(time))));
     }
-    batch.numbers.len() == rows && (!wants_sizes || batch.sizes.len() == rows)
+    match size {
+        _ if batch.rules.sizes == Sizes::Ignored => true,
+        Some(column) => regular.append_numbers(column, &mut batch.sizes),
+        None => {
+            batch.sizes.resize(batch.numbers.len(), 0);
+            true
+        }
+    }
 }
 
 /// Whether a row's first cell is one of a spreadsheet's errors, which start as comments do.

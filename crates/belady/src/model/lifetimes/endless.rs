@@ -360,6 +360,7 @@ impl<'a> EndlessCache<'a> {
             new_copies,
             refills,
             deaths,
+            has_only_idle_deaths: false,
             floor,
             requests: trace.len(),
             start: rules.start,

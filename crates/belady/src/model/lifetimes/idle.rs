@@ -49,6 +49,7 @@ pub(super) fn timeline(trace: &Trace, times: &[Time], idle: i64, progress: &Prog
         new_copies,
         refills: Misses::none(0),
         deaths,
+        has_only_idle_deaths: true,
         floor,
         requests: keys.len(),
         start: times.first().copied().unwrap_or(0),

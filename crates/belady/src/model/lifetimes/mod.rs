@@ -24,6 +24,7 @@ pub(crate) use self::rules::Expiry;
 pub use self::rules::{Lifetimes, Ttl, Writes};
 pub use self::timeline::Departure;
 use self::timeline::Timeline;
+use super::flat::Flat;
 use super::{BracketGoal, CacheKind, Reduction, StackPolicy, StackTrace};
 use crate::bounds::{self, Bracket, Brackets};
 use crate::counting::Floor;
@@ -101,6 +102,9 @@ impl CacheKind for Expiring {
     fn replay(&self, policy: &PolicySpec, capacity: Capacity, seed: u64, progress: &Progress) -> Result<Misses> {
         let missed = if policy.is_offline() {
             policy.run(&Context::new(&self.copies().accesses, capacity)?.with_seed(seed), progress)?
+        } else if policy.is_plain_lru() && self.timeline.has_only_idle_deaths && self.ttl.is_none() {
+            // The keys that idle longest are the ones that LRU evicts first, so their leaving changes nothing else.
+            Flat::new(&self.trace).replay(policy, capacity, seed, progress)?.with(&self.new_copies)
         } else {
             replay::missed_accesses(&self.timeline, self.ttl, policy, (capacity, seed), progress)?
         };

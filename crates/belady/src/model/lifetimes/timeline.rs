@@ -69,6 +69,8 @@ pub(crate) struct Timeline {
     /// The stores that follow a read of their key at once, and so are no second use of it.
     pub refills: Misses,
     pub deaths: Deaths,
+    /// Whether the accesses are the requests, and a key dies only of having been idle for a fixed time.
+    pub has_only_idle_deaths: bool,
     /// The requests that miss even in an endless cache.
     pub floor: Floor,
     pub requests: usize,

@@ -28,18 +28,21 @@ struct Gdsf {
 
 impl Gdsf {
     /// As bits, which order as positive floats do. The factor is libCacheSim's, so that ties round alike.
+    #[inline(always)]
     fn priority(&self, key: Key, cache: &Cache) -> u64 {
-        let size = if self.grain.weight() == 1 { cache.weight(key) as f64 } else { 1.0 };
+        let size = if self.grain.weight() == 1 { cache.weight(key) as i64 as f64 } else { 1.0 };
         (self.level + f64::from(self.requests[key as usize]) * 1e6 / size).to_bits()
     }
 }
 
 impl Policy for Gdsf {
+    #[inline(always)]
     fn hit(&mut self, key: Key, cache: &mut Cache) {
         self.requests[key as usize] = self.requests[key as usize].saturating_add(1);
         self.ranking.raise(key, self.priority(key, cache), cache.time());
     }
 
+    #[inline(always)]
     fn admit(&mut self, key: Key, cache: &mut Cache) -> bool {
         let old_grain = self.grain.weight() as f64;
         if self.grain.changes_with(key, cache) {
@@ -51,6 +54,7 @@ impl Policy for Gdsf {
         true
     }
 
+    #[inline(always)]
     fn evict(&mut self, incoming: Key, _: &mut Cache) -> Key {
         let Some((victim, priority)) = self.ranking.pop() else { return incoming };
         self.level = f64::from_bits(priority);
@@ -63,6 +67,7 @@ impl Policy for Gdsf {
         self.ranking.remove(key);
     }
 
+    #[inline(always)]
     fn prefetch(&self, key: Key) {
         self.ranking.prefetch(key);
         memory::prefetch(&self.requests, key as usize);

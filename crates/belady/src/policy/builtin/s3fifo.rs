@@ -100,7 +100,10 @@ impl Policy for S3Fifo {
         self.has_evicted = true;
         let main_is_over = self.queues.weight(MAIN) > cache.capacity() - self.small_target;
         let from_small = if main_is_over { None } else { self.evict_small(cache) };
-        from_small.or_else(|| self.evict_main(cache)).unwrap_or(incoming)
+        match from_small {
+            Some(victim) => victim,
+            None => self.evict_main(cache).unwrap_or(incoming),
+        }
     }
 
     #[inline(always)]

@@ -108,8 +108,11 @@ impl<'a> Counter<'a> {
         let (start, sketch) = (self.counted / 64 * 64, &mut self.popularity.sketch);
         let now_due = *due & !u64::MAX.unbounded_shl((end - start) as u32);
         *due ^= now_due;
+        let is_large = sketch.is_large();
         for index in set_bits(now_due) {
-            sketch.prefetch_cells(self.cells[(self.taken + LOOKAHEAD) % RING]);
+            if is_large {
+                sketch.prefetch_cells(self.cells[(self.taken + LOOKAHEAD) % RING]);
+            }
             let (key, has_risen) = (self.keys[start + index], sketch.increment(self.cells[self.taken % RING]));
             self.taken += 1;
             self.saturated[key as usize / 32] |= u32::from(!has_risen) << (key % 32);

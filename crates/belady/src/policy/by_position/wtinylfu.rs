@@ -18,9 +18,6 @@ const IN_WINDOW: usize = 2;
 const JOINED_WINDOW: usize = 0;
 const UNPROTECTED: usize = 1;
 
-/// That of a sketch of about a megabyte.
-const LARGE_PERIOD: u64 = 1 << 20;
-
 pub(super) struct WTinyLfu<'a> {
     requests: Requests<'a>,
     found: Marks<3>,
@@ -95,7 +92,7 @@ impl<'a> WTinyLfu<'a> {
         let sketch = self.counter.sketch();
         if self.window.weight + u64::from(missed.weight) > self.window.limit {
             // A small sketch still has the candidate's counters in the processor's cache from its request.
-            if sketch.period() > LARGE_PERIOD {
+            if sketch.is_large() {
                 let coming = self.window.tail.coming(&self.requests);
                 sketch.prefetch(coming.key);
                 self.found.prefetch(coming.next);

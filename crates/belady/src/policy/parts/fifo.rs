@@ -64,7 +64,7 @@ impl Fifo {
     /// Takes out a key that is in the queue.
     pub(crate) fn remove(&mut self, key: Key) {
         if self.stale.is_empty() {
-            self.stale = memory::zeroed(self.key_count);
+            self.stale = memory::filled(0, self.key_count);
         }
         self.stale[key as usize] += 1;
         self.stale_total += 1;

@@ -12,12 +12,23 @@ const ABSENT: Rank = Rank::MAX;
 /// One part in this many of the entries is sorted at a time.
 const BATCHES: usize = 8;
 
+/// The entries that a batch's cutoff is estimated from.
+const SAMPLED: usize = 128;
+
 fn rank_of(priority: u64, time: u64) -> Rank {
     Rank::from(priority) << 64 | Rank::from(time)
 }
 
 fn priority_of(rank: Rank) -> u64 {
     (rank >> 64) as u64
+}
+
+/// A key with a rank that it has had. Packed, since all of them are gone through for each batch.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+struct Distant {
+    rank: Rank,
+    key: Key,
 }
 
 /// Residents by rank, lowest first, for ranks that only rise while a key is resident.
@@ -30,8 +41,8 @@ pub(crate) struct Ranking {
     sorted: Vec<(Rank, Key)>,
     /// Those at most `cutoff` that have come since.
     latecomers: BinaryHeap<Reverse<(Rank, Key)>>,
-    /// The keys above `cutoff`, in no order.
-    distant: Vec<Key>,
+    /// The entries above `cutoff`, in no order.
+    distant: Vec<Distant>,
     cutoff: Rank,
     len: usize,
 }
@@ -59,7 +70,7 @@ impl Ranking {
         if rank <= self.cutoff {
             self.latecomers.push(Reverse((rank, key)));
         } else if rank != ABSENT {
-            self.distant.push(key);
+            self.distant.push(Distant { rank, key });
         }
     }
 
@@ -91,11 +102,27 @@ impl Ranking {
 
     /// Raises the cutoff, and sorts the distant keys that fall under it.
     fn sort_next_batch(&mut self) {
-        self.sorted.extend(self.distant.drain(..).map(|key| (self.ranks[key as usize], key)));
-        self.sorted.retain(|&(rank, _)| rank != ABSENT);
-        let last = self.sorted.len() / BATCHES;
-        self.cutoff = self.sorted.select_nth_unstable_by_key(last, |&(rank, _)| rank).1.0;
-        self.distant.extend(self.sorted.drain(last + 1..).map(|(_, key)| key));
+        let stride = self.distant.len().div_ceil(SAMPLED);
+        let mut sample: Vec<Rank> = self.distant.iter().step_by(stride).map(|entry| entry.rank).collect();
+        let lowest_part = sample.len() / BATCHES;
+        self.cutoff = *sample.select_nth_unstable(lowest_part).1;
+        // Those under the cutoff go to the front, without a branch.
+        let mut under = 0;
+        for at in 0..self.distant.len() {
+            let is_under = self.distant[at].rank <= self.cutoff;
+            self.distant.swap(at, under);
+            under += usize::from(is_under);
+        }
+        // Only their ranks are looked up, as that is a wait for memory each.
+        for at in (0..under).rev() {
+            self.prefetch(self.distant[at.saturating_sub(12)].key);
+            let key = self.distant[at].key;
+            match self.ranks[key as usize] {
+                rank if rank <= self.cutoff => self.sorted.push((rank, self.distant.swap_remove(at).key)),
+                ABSENT => _ = self.distant.swap_remove(at),
+                rank => self.distant[at].rank = rank,
+            }
+        }
         self.sorted.sort_unstable_by_key(|&(rank, _)| Reverse(rank));
     }
 
@@ -126,7 +153,7 @@ impl Ranking {
 
     /// Gives every key a new priority, and starts afresh with one entry for each.
     pub(crate) fn change_priorities(&mut self, change: impl Fn(u64) -> u64) {
-        let mut keys = std::mem::take(&mut self.distant);
+        let mut keys: Vec<Key> = self.distant.drain(..).map(|entry| entry.key).collect();
         keys.extend(self.sorted.drain(..).map(|(_, key)| key));
         keys.extend(self.latecomers.drain().map(|Reverse((_, key))| key));
         keys.retain(|&key| self.ranks[key as usize] != ABSENT);

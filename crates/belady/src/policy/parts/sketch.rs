@@ -1,31 +1,19 @@
 use crate::{Key, memory};
 
 const ROWS: usize = 4;
-const CEILING: u8 = 15;
+const CEILING: u16 = 15;
 
 /// Odd multipliers, one hash function each.
 const MULTIPLIERS: [u64; ROWS] =
     [0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb, 0xd6e8_feb8_6659_fd93];
 
-/// What a pair of counters becomes when its even one is raised, and when its odd one is.
-static RAISED: [[u8; 2]; 256] = {
-    let mut table = [[0; 2]; 256];
-    let mut at = 0;
-    while at < 256 {
-        let pair = at as u8;
-        table[at] = [pair + (pair & CEILING < CEILING) as u8, pair + 16 * (pair >> 4 < CEILING) as u8];
-        at += 1;
-    }
-    table
-};
-
-/// The numbers of a key's counters, one in each row.
+/// The columns of a key's counters, one in each row.
 pub(crate) type Cells = [usize; ROWS];
 
 /// A count-min sketch of recent popularity: counts stop at 15, and are all halved now and then.
 pub(crate) struct Sketch {
-    /// Two counters to a byte, the even one in the low half.
-    pairs: Vec<u8>,
+    /// Each has four bits for each row's counter.
+    columns: Vec<u16>,
     row_bits: u32,
     additions: u64,
     period: u64,
@@ -35,7 +23,7 @@ impl Sketch {
     /// Sixteen counters or more for each resident, halved after ten additions for each.
     pub(crate) fn new(residents: u64) -> Self {
         let row_bits = (4 * residents).next_power_of_two().ilog2();
-        Self { pairs: memory::zeroed((ROWS << row_bits) / 2), row_bits, additions: 0, period: 10 * residents }
+        Self { columns: memory::filled(0, 1 << row_bits), row_bits, additions: 0, period: 10 * residents }
     }
 
     #[inline(always)]
@@ -43,24 +31,17 @@ impl Sketch {
         // Dense keys are consecutive, so they are scrambled before each row's multiplication.
         let scrambled = (u64::from(key) + 1).wrapping_mul(MULTIPLIERS[0]);
         let scrambled = scrambled ^ scrambled >> 32;
-        let cell = |row: usize| {
-            row << self.row_bits | (scrambled.wrapping_mul(MULTIPLIERS[row]) >> (64 - self.row_bits)) as usize
-        };
+        let cell = |row: usize| (scrambled.wrapping_mul(MULTIPLIERS[row]) >> (64 - self.row_bits)) as usize;
         [cell(0), cell(1), cell(2), cell(3)]
-    }
-
-    #[inline(always)]
-    fn count(&self, cell: usize) -> u8 {
-        self.pairs[cell / 2] >> (cell % 2 * 4) & CEILING
     }
 
     #[inline(always)]
     pub(crate) fn estimate(&self, key: Key) -> u8 {
         let mut least = CEILING;
-        for cell in self.cells(key) {
-            least = least.min(self.count(cell));
+        for (row, cell) in self.cells(key).into_iter().enumerate() {
+            least = least.min(self.columns[cell] >> (4 * row) & CEILING);
         }
-        least
+        least as u8
     }
 
     /// Counts a request, and returns whether that ended a period, so that all counts were halved.
@@ -79,13 +60,19 @@ impl Sketch {
     /// Raises a key's counters, and returns whether one was below the ceiling.
     #[inline(always)]
     pub(crate) fn increment(&mut self, cells: Cells) -> bool {
-        let (pairs, mut changes) = (&mut self.pairs[..], 0);
-        for cell in cells {
-            let pair = pairs[cell / 2];
-            pairs[cell / 2] = RAISED[usize::from(pair)][cell % 2];
-            changes |= pair ^ pairs[cell / 2];
+        let (columns, mut rose) = (&mut self.columns[..], false);
+        for (row, cell) in cells.into_iter().enumerate() {
+            let has_room = !columns[cell] & CEILING << (4 * row) != 0;
+            columns[cell] += u16::from(has_room) << (4 * row);
+            rose |= has_room;
         }
-        changes != 0
+        rose
+    }
+
+    /// Whether it is too large to stay near the processor, so that prefetching pays.
+    #[inline(always)]
+    pub(crate) fn is_large(&self) -> bool {
+        self.columns.len() > 1 << 17
     }
 
     pub(crate) fn period(&self) -> u64 {
@@ -110,7 +97,7 @@ impl Sketch {
     pub(crate) fn add_as_caffeine(&mut self, key: Key) {
         self.additions += u64::from(self.increment(self.cells(key)));
         if self.additions >= self.period {
-            let odd_counters: u64 = self.pairs.iter().map(|pair| u64::from((pair & 1) + (pair >> 4 & 1))).sum();
+            let odd_counters: u64 = self.columns.iter().map(|column| u64::from((column & 0x1111).count_ones())).sum();
             self.halve();
             self.additions = self.additions.saturating_sub(odd_counters / ROWS as u64) / 2;
         }
@@ -118,7 +105,7 @@ impl Sketch {
 
     #[cold]
     fn halve(&mut self) {
-        self.pairs.iter_mut().for_each(|pair| *pair = *pair >> 1 & 0x77);
+        self.columns.iter_mut().for_each(|column| *column = *column >> 1 & 0x7777);
     }
 
     /// Suits the sketch to another number of residents, keeping every estimate. It never shrinks.
@@ -126,7 +113,7 @@ impl Sketch {
         self.period = 10 * residents;
         // A cell is picked by the top bits of a hash, so each further bit splits it in two.
         while 1 << self.row_bits < 4 * residents {
-            self.pairs = (0..ROWS << self.row_bits).map(|cell| self.count(cell) * 0x11).collect();
+            self.columns = self.columns.iter().flat_map(|&column| [column; 2]).collect();
             self.row_bits += 1;
         }
     }
@@ -139,7 +126,7 @@ impl Sketch {
     #[inline(always)]
     pub(crate) fn prefetch_cells(&self, cells: Cells) {
         for cell in cells {
-            memory::prefetch(&self.pairs, cell / 2);
+            memory::prefetch(&self.columns, cell);
         }
     }
 }

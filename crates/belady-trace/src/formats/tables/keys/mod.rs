@@ -4,14 +4,15 @@ mod doubts;
 mod reference;
 
 use super::sniffer::{TableSniffer, delimiter_name};
+use crate::MAX_LINE_BYTES;
 use crate::detect::{Head, Line, Options};
 use crate::error::{ReadError, Result};
-use crate::events::{Batch, Op, Parsed, Reason};
+use crate::events::{Batch, Op, Parsed, Reason, Sizes};
 use crate::formats::plan::ParsePlan;
 use crate::formats::{Fit, FormatInfo};
 use crate::text::escape::{from_cell, quote};
 use crate::text::shapes::is_plainly_hex;
-use crate::text::{Fields, SPACES, address, hex, is_numeric, is_plain_comment};
+use crate::text::{Fields, RegularRows, SPACES, UNSPLIT, address, hex, is_numeric, is_plain_comment};
 
 pub(super) const INFO: FormatInfo = FormatInfo {
     name: "keys",
@@ -119,7 +120,7 @@ fn whole_lines(lines: &[Line], start: usize, options: &Options) -> ParsePlan {
     let (above, keys) = lines.split_at(titles);
     let plan = match all_numbers(keys) {
         true if are_hex_addresses => ParsePlan::lines(hex_address).key("each line, in hexadecimal"),
-        true => ParsePlan::lines(number_or_marker).key("each line"),
+        true => ParsePlan::lines(number_or_marker).with_shortcut(numbers_only).key("each line"),
         false => ParsePlan::records(None, |line, batch| batch.key(Op::Read, line, 0)).key("each line"),
     };
     let mut plan = plan.after(above.last().map_or(start, |line| line.end));
@@ -143,6 +144,14 @@ fn number_or_marker(line: &[u8], batch: &mut Batch) -> Parsed {
         key => batch.key(Op::Read, key, 0)?,
     }
     Ok(())
+}
+
+/// Parses a chunk in which each line is a number.
+fn numbers_only(chunk: &[u8], batch: &mut Batch) -> Option<u64> {
+    (batch.rules.takes_reads_as_they_are() && batch.rules.sizes == Sizes::Ignored && !batch.rules.times)
+        .then_some(())?;
+    let lines = RegularRows::split(chunk, UNSPLIT, 1).filter(|_| chunk.len() <= MAX_LINE_BYTES)?;
+    lines.append_numbers(0, &mut batch.numbers).then_some(batch.numbers.len() as u64)
 }
 
 fn hex_address(line: &[u8], batch: &mut Batch) -> Parsed {

@@ -26,6 +26,12 @@ pub(crate) struct PlainColumns {
     pub time: Option<usize>,
 }
 
+pub(crate) struct RequestLineColumns {
+    pub request: usize,
+    pub host: Option<usize>,
+    pub size: Option<usize>,
+}
+
 impl Emitter {
     pub(super) fn new(roles: Roles) -> Self {
         let has_more = roles.key.len() > 1
@@ -37,16 +43,31 @@ impl Emitter {
 
     /// The columns, if every record is one read of whatever stands in one of them.
     pub fn plain_columns(&self, rules: &RecordRules) -> Option<PlainColumns> {
-        let size = match self.roles.sizes[..] {
-            [] => None,
-            [size] if size.unit == 1 => Some(size.column),
-            _ => return None,
-        };
+        let size = self.plain_size()?;
         (!self.has_more && rules.takes_reads_as_they_are()).then(|| PlainColumns {
             key: self.roles.key[0],
             size,
             time: self.roles.notes.time(),
         })
+    }
+
+    /// The columns, if a record that is a GET is one read of its host and target, and says nothing else.
+    pub fn request_line_columns(&self) -> Option<RequestLineColumns> {
+        let Roles { key, key_form, op: None, count: None, key_size: None, notes, .. } = &self.roles else {
+            return None;
+        };
+        let KeyForm::Web(WebKey { is_request_line: true, host, query: None }) = *key_form else { return None };
+        let (&[request], None, false) = (&key[..], notes.time(), notes.has_more_than_time()) else { return None };
+        Some(RequestLineColumns { request, host, size: self.plain_size()? })
+    }
+
+    /// The size's column, if any, unless sizes have to be added up or multiplied.
+    fn plain_size(&self) -> Option<Option<usize>> {
+        match self.roles.sizes[..] {
+            [] => Some(None),
+            [size] if size.unit == 1 => Some(Some(size.column)),
+            _ => None,
+        }
     }
 
     /// Emits a record that names its own fields, and so may lack some.

@@ -4,6 +4,7 @@
 
 mod layout;
 mod parts;
+mod usual_line;
 mod vendors;
 
 use std::ops::Range;
@@ -13,7 +14,7 @@ use self::parts::{Anchor, label_and_value, parts, unquoted};
 use super::http::{is_method, is_request_line, is_target, may_be_status};
 use crate::detect::{Head, Options, split_prefix};
 use crate::error::{ReadError, Result};
-use crate::events::{Batch, Parsed, Reason};
+use crate::events::{Batch, Op, Parsed, Reason, Sizes};
 use crate::formats::plan::ParsePlan;
 use crate::formats::tables::json::starts_object;
 use crate::formats::tables::roles::{Emitter, Roles};
@@ -41,6 +42,8 @@ pub(crate) struct AccessLog {
     has_prefix: bool,
     /// Whether the log is an application's, with other lines between the requests.
     has_other_lines: bool,
+    /// Whether nothing is read but what a [usual line](usual_line) gives.
+    suits_usual_lines: bool,
     reads_before: bool,
     parts_after: usize,
     before: Vec<Range<usize>>,
@@ -108,10 +111,22 @@ impl AccessLog {
         let place = |column: usize| (column, layout.places[column], layout.is_labelled[column]);
         let wanted: Vec<_> = roles.columns_read(&options).into_iter().map(place).collect();
         let after = |&(_, place, _): &(usize, Place, bool)| if let Place::After(index) = place { index + 1 } else { 0 };
+        let emitter = roles.emitter(&options);
+        let is_at = |column: Option<usize>, place| {
+            column.is_none_or(|at| layout.places[at] == place && !layout.is_labelled[at])
+        };
+        let suits_usual_lines = emitter.request_line_columns().is_some_and(|columns| {
+            is_at(Some(columns.request), Place::Request)
+                && is_at(columns.host, Place::LeadingHost)
+                && is_at(roles.status(), Place::After(0))
+                && is_at(columns.size, Place::After(1))
+                && (columns.size.is_some() || options.events.sizes_needed() == Sizes::Ignored)
+        });
         Some(Self {
             anchor,
+            suits_usual_lines: suits_usual_lines && anchor == Anchor::QuotedRequest && !layout.has_prefix,
             names: layout.descriptions(),
-            emitter: roles.emitter(&options),
+            emitter,
             roles,
             has_prefix: layout.has_prefix,
             has_other_lines: layout.requests() * 2 <= lines.len(),
@@ -134,7 +149,20 @@ impl AccessLog {
         self.parse(line, batch)
     }
 
-    fn parse(&mut self, whole: &[u8], batch: &mut Batch) -> Parsed {
+    #[inline(always)]
+    fn parse(&mut self, line: &[u8], batch: &mut Batch) -> Parsed {
+        if self.suits_usual_lines
+            && batch.rules.allows_shortcuts()
+            && let Some((target, size)) = usual_line::target_and_size(line)
+        {
+            let size = batch.size(size)?;
+            return batch.key(Op::Read, target, size);
+        }
+        self.parse_by_parts(line, batch)
+    }
+
+    #[inline(never)]
+    fn parse_by_parts(&mut self, whole: &[u8], batch: &mut Batch) -> Parsed {
         let start = if self.has_prefix { whole.len() - split_prefix(whole).rest.len() } else { 0 };
         let line = &whole[start..];
         let Some(anchor) = self.anchor.find(line) else {
