@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import logs
+
 Arguments = Sequence[str | Path]
 
 
@@ -22,6 +24,10 @@ class Job:
     cpu_time: bool = False
     # Whether the output is JSON that gives the `seconds` of the part that counts.
     times_itself: bool = False
+
+    def trace(self) -> Path:
+        """The file that the job reads: its first path after the program's own."""
+        return next(part for part in self.command[1:] if isinstance(part, Path) and part.suffix != ".py")
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,22 @@ class Setup:
 def main_job(setup: Setup) -> Iterator[Job]:
     for name, trace in (("oracleGeneral", setup.converted), ("the raw file", setup.raw)):
         yield Job(f"`compare -p opt` from {name}", setup.compare(trace, "opt"), counts=setup.compare_counts)
+
+
+def defaults(setup: Setup) -> Iterator[Job]:
+    """The default run has four sizes. The peer is timed at one, and counted four times."""
+    command: Arguments = [setup.belady, "compare", setup.converted, "--output", "json"]
+    policies = ["opt", "lru", "fifo", "arc", "lirs", "sieve", "s3fifo", "wtinylfu"]
+    yield Job("`compare`, no flags", command, 4 * policies, setup.compare_counts)
+    yield Job("`compare --by bytes`", [*command, "--by", "bytes"], [])
+
+
+def web_logs(setup: Setup) -> Iterator[Job]:
+    """The peer reads neither."""
+    kinds = (("JSON lines", "log.jsonl", logs.json_line), ("an access log", "access.log", logs.combined_line))
+    for name, file, line in kinds:
+        log = logs.write(setup.converted, setup.converted.with_name(file), line)
+        yield Job(f"`compare -p opt` from {name}", [setup.belady, "compare", log, "-p", "opt", "--output", "json"], [])
 
 
 def curves(setup: Setup) -> Iterator[Job]:
@@ -82,7 +104,7 @@ def proofs(setup: Setup) -> Iterator[Job]:
 def byte_bounds(setup: Setup) -> Iterator[Job]:
     for share in ("1%", "10%"):
         command: Arguments = [setup.belady, "compare", setup.converted, "-p", "opt", "--by", "bytes", "-s", share]
-        yield Job(f"The bracket at {share} of the distinct bytes", command)
+        yield Job(f"The bracket at {share} of the distinct bytes", [*command, "--output", "json"])
 
 
 def lifetimes(setup: Setup) -> Iterator[Job]:
@@ -113,6 +135,8 @@ def python_package(setup: Setup) -> Iterator[Job]:
 
 GROUPS: dict[str, Callable[[Setup], Iterator[Job]]] = {
     "main": main_job,
+    "logs": web_logs,
+    "defaults": defaults,
     "curve": curves,
     "five": five_policies,
     "proofs": proofs,

@@ -15,6 +15,7 @@ import baseline
 from jobs import DEFAULT_GROUPS, GROUPS, Job, Setup
 from peer import CLASSES, COUNTS_DIFFER, Peer, PeerRun
 from process import ProcessRun, measure
+from reading_limit import seconds_to_read
 
 BAD_USAGE = 2
 
@@ -25,8 +26,11 @@ class Timing:
 
     job: Job
     runs: list[ProcessRun] = field(default_factory=list)
+    # The seconds that it took just to read the job's file, beside each run.
+    readings: list[float] = field(default_factory=list)
 
     def run(self) -> None:
+        self.readings.append(seconds_to_read(self.job.trace()))
         self.runs.append(measure(self.job.command))
 
     def seconds(self) -> float:
@@ -46,8 +50,24 @@ def check_counts(timing: Timing, theirs: dict[str, list[PeerRun]]) -> None:
             sys.exit(f"{timing.job.name}: {policy} has {misses} misses here and {theirs[policy][0].misses} in the peer")
 
 
+def check_brackets(timing: Timing, earlier: Timing) -> None:
+    """Speed must not be bought with a wider bracket."""
+    outputs = [run.runs[-1].output for run in (timing, earlier)]
+    if all(output.startswith("{") for output in outputs):
+        for ours, theirs in zip(*(json.loads(output).get("bounds", []) for output in outputs), strict=True):
+            if any(ours[width] > theirs[width] for width in ("width", "byte_width") if width in ours):
+                sys.exit(f"{timing.job.name}: the bracket at {ours['size']} is wider than the baseline's")
+
+
+def own_cells(timing: Timing) -> list[str]:
+    peak = max(run.peak_bytes for run in timing.runs) / 1e6
+    return [timing.job.name, f"{timing.seconds():.2f} s", f"{peak:.0f} MB", f"{median(timing.readings):.2f} s"]
+
+
 def cells_beside_peer(timing: Timing, theirs: dict[str, list[PeerRun]]) -> list[str]:
     job = timing.job
+    if not job.peer_policies:
+        return ["", "", ""]
     their_time = sum(
         median(run.cpu_seconds if job.cpu_time else run.seconds for run in theirs[policy])
         for policy in job.peer_policies
@@ -55,15 +75,14 @@ def cells_beside_peer(timing: Timing, theirs: dict[str, list[PeerRun]]) -> list[
     against = " + ".join(
         f"{times} x " * (times > 1) + CLASSES[name] for name, times in Counter(job.peer_policies).items()
     )
-    peak = max(run.peak_bytes for run in timing.runs) / 1e6
-    ours = [job.name, f"{timing.seconds():.2f} s", f"{peak:.0f} MB"]
-    return [*ours, against, f"{their_time:.2f} s", f"{their_time / timing.seconds():.1f}x"]
+    return [against, f"{their_time:.2f} s", f"{their_time / timing.seconds():.1f}x"]
 
 
 def cells_beside_baseline(timing: Timing, earlier: Timing | None) -> list[str]:
     if earlier is None:
         return ["cannot run it", ""]
-    return [f"{earlier.seconds():.2f} s", f"{timing.seconds() / earlier.seconds():.3f}"]
+    check_brackets(timing, earlier)
+    return [f"{earlier.seconds():.2f} s", f"{earlier.seconds() / timing.seconds():.2f}x"]
 
 
 def run_group(jobs: list[Job], earlier_jobs: list[Job], peer: Peer, rounds: int) -> Iterator[list[str]]:
@@ -83,7 +102,7 @@ def run_group(jobs: list[Job], earlier_jobs: list[Job], peer: Peer, rounds: int)
     for timing in ours:
         check_counts(timing, theirs)
         beside_baseline = cells_beside_baseline(timing, earlier.get(timing.job.name)) if earlier_jobs else []
-        yield cells_beside_peer(timing, theirs) + beside_baseline
+        yield own_cells(timing) + cells_beside_peer(timing, theirs) + beside_baseline
 
 
 def prepare(belady: Path, trace: Path | None, size: int, policies: list[str], scratch: Path) -> Setup:
@@ -120,9 +139,9 @@ def main() -> None:
         earlier = prepare_baseline(arguments.baseline, setup) if arguments.baseline else None
         peer = Peer(setup.converted, setup.size)
         print(f"{peer.requests:,} requests, size {setup.size:,}, the peer's hashpower {peer.hashpower}\n")
-        headings = ["Job", "belady", "Peak memory", "Against", "libcachesim", "Speed-up"]
+        headings = ["Job", "belady", "Peak memory", "Reading the file", "Against", "libcachesim", "Speed-up"]
         if earlier:
-            headings += [arguments.baseline, "Time over the baseline's"]
+            headings += [arguments.baseline, "Speed-up"]
         print_row(headings)
         print_row(["---" if heading in ("Job", "Against") else "--:" for heading in headings])
         for name in arguments.only:

@@ -7,10 +7,11 @@ import subprocess
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
-from process import measure
+from process import ProcessRun, measure
 
 Keys = NDArray[np.int64]
 
@@ -75,13 +76,17 @@ def sampling(belady: Path, _: Path, traces: list[Path]) -> None:
 
 
 def scale(belady: Path, scratch: Path, _: list[Path]) -> None:
-    requests, trace = 100_000_000, scratch / "zipf.txt"
-    subprocess.check_call([belady, "generate", "zipf", "--keys", "10M", "-n", str(requests), "-o", trace])
-    print("| Job | Time | A request | Peak memory | A request |\n|---|--:|--:|--:|--:|")
-    for job in ("compare -p opt -s 1M", "curve -p opt -s 1M"):
-        run = measure([belady, *job.split(), trace])
-        time, memory = f"{run.seconds / requests * 1e9:.0f} ns", f"{run.peak_bytes / requests:.1f} bytes"
-        print(f"| `{job}` | {run.seconds:.1f} s | {time} | {run.peak_bytes / 1e6:.0f} MB | {memory} |")
+    small, large = scratch / "small.txt", scratch / "large.txt"
+    for trace, keys, requests in ((small, "1M", "10M"), (large, "10M", "100M")):
+        subprocess.check_call([belady, "generate", "zipf", "--keys", keys, "-n", requests, "-o", trace])
+    print("| Job | 10 million | Peak memory | 100 million | Peak memory | Ratio of times |\n|---|--:|--:|--:|--:|--:|")
+    for job in ("curve -p opt", "compare -s 10%", "compare -p opt -s 1M"):
+        runs: dict[Path, list[ProcessRun]] = {small: [], large: []}
+        for trace in (small, large, small) * 3:
+            runs[trace].append(measure([belady, *job.split(), trace]))
+        seconds = {trace: median(run.seconds for run in runs[trace]) for trace in runs}
+        cells = (f"{seconds[trace]:.2f} s | {runs[trace][0].peak_bytes / 1e6:.0f} MB" for trace in runs)
+        print(f"| `{job}` |", " | ".join(cells), f"| {seconds[large] / seconds[small]:.1f} |", flush=True)
 
 
 STUDIES: dict[str, Callable[[Path, Path, list[Path]], None]] = {"shapes": shapes, "sampling": sampling, "scale": scale}

@@ -27,6 +27,23 @@ pub fn check_available(bytes: u64) -> Result<()> {
 
 /// As [`memory::reserve`], but running out of memory is an error.
 #[inline]
+pub fn try_reserve_table<T>(vector: &mut Vec<T>, additional: usize) -> Result<()> {
+    if vector.capacity() - vector.len() >= additional { Ok(()) } else { grow_table(vector, additional) }
+}
+
+#[cold]
+fn grow_table<T>(vector: &mut Vec<T>, additional: usize) -> Result<()> {
+    let (mut larger, capacity) = (Vec::new(), vector.len().saturating_add(additional.max(vector.len())));
+    let has_room = check_available((capacity as u64).saturating_mul(size_of::<T>() as u64)).is_ok();
+    if !has_room || larger.try_reserve_exact(capacity).is_err() {
+        return grow(vector, additional);
+    }
+    memory::move_into(vector, larger);
+    Ok(())
+}
+
+/// [`Vec::try_reserve`] for a list that is read in order, which asks the system first.
+#[inline]
 pub fn try_reserve<T>(vector: &mut Vec<T>, additional: usize) -> Result<()> {
     if vector.capacity() - vector.len() >= additional { Ok(()) } else { grow(vector, additional) }
 }

@@ -62,13 +62,20 @@ pub fn zeroed<T: Clone + Default>(len: usize) -> Vec<T> {
     vector
 }
 
-/// [`Vec::reserve`], on huge pages where the system has them.
+/// [`Vec::reserve`] for a table that is read in no order, on huge pages where the system has them.
 #[inline]
 pub fn reserve<T>(vector: &mut Vec<T>, additional: usize) {
     if vector.capacity() - vector.len() < additional {
-        vector.reserve(additional);
-        advise_huge_pages(vector);
+        move_into(vector, Vec::with_capacity((vector.len() + additional).max(2 * vector.capacity())));
     }
+}
+
+/// Growing a vector where it lies would break its huge pages up, as the system moves them.
+#[cold]
+pub(crate) fn move_into<T>(vector: &mut Vec<T>, mut larger: Vec<T>) {
+    advise_huge_pages(&mut larger);
+    larger.append(vector);
+    *vector = larger;
 }
 
 #[cfg(target_os = "linux")]

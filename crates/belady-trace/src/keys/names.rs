@@ -135,9 +135,9 @@ impl Names {
         memory::try_reserve(&mut self.words, keys)?;
         if text_len > 0 || !self.details.is_empty() {
             let missing = self.words.len() - self.details.len();
-            memory::try_reserve(&mut self.details, missing + keys)?;
+            memory::try_reserve_table(&mut self.details, missing + keys)?;
         }
-        memory::try_reserve(&mut self.text, text_len)
+        memory::try_reserve_table(&mut self.text, text_len)
     }
 
     /// A new key with the name that `key` has in `other`, whose volumes are the same.

@@ -88,7 +88,7 @@ impl Numbering {
         }
         self.names.make_room(2 * GROUP, text_len)?;
         if !self.sizes.is_empty() {
-            memory::try_reserve(&mut self.sizes, 2 * GROUP)?;
+            memory::try_reserve_table(&mut self.sizes, 2 * GROUP)?;
         }
         if !self.resized.is_empty() {
             let bytes = self.resized.allocation_size() + self.by_size.allocation_size();

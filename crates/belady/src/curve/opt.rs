@@ -11,6 +11,9 @@ use super::runs::Runs;
 use super::{Curve, LOOKAHEAD, MIN_SPARE_SLOTS, entry};
 use crate::{Key, memory};
 
+/// About how many filled slots, with the empty ones among them, stay in the processor's caches.
+const CACHED_SLOTS: usize = 1 << 20;
+
 /// Gives each request's OPT distance, in memory proportional to the distinct keys.
 #[derive(Debug, Clone)]
 pub struct OptProfiler {
@@ -38,6 +41,8 @@ struct Stack {
     old_labels: usize,
     old_slots: usize,
     min_spare_slots: usize,
+    /// Once there are too many slots for the processor's caches, how many of the newest are taken to be in them.
+    near_slots: Option<usize>,
     /// Narrow labels stay below this. Tests use fewer, to run out of them often.
     narrow_limit: usize,
     histogram: Histogram,
@@ -54,6 +59,7 @@ impl OptProfiler {
             old_labels: 1,
             old_slots: 0,
             min_spare_slots: MIN_SPARE_SLOTS,
+            near_slots: None,
             narrow_limit: NARROW_LIMIT,
             histogram: Histogram::default(),
         };
@@ -119,7 +125,10 @@ impl Stack {
         let distance = match entry(&mut self.reach, key).checked_sub(1) {
             None => 0,
             Some(reach) => {
-                let found = slots.shift_left_of(lanes, reach as usize).into();
+                let found = match self.near_slots {
+                    Some(near_slots) => slots.shift_left_of_in_large(lanes, reach as usize, near_slots).into(),
+                    None => slots.shift_left_of(lanes, reach as usize).into(),
+                };
                 let depth = self.runs.depth(found);
                 slots.push(lanes, L::new(self.runs.move_one_up_from(found)));
                 depth + if self.bypass { 1 } else { 2 }
@@ -151,6 +160,9 @@ impl Stack {
         // A key has at most one live slot. With space reserved for all, only new keys make the tree move.
         slots.reserve(self.reach.len() + spare);
         let moves = slots.compact(lanes, &self.runs.renumber_from(1), spare);
+        if slots.len() > CACHED_SLOTS {
+            self.near_slots = Some(CACHED_SLOTS / 8);
+        }
         for reach in &mut self.reach {
             *reach = moves.kept_among(reach.saturating_sub(1) as usize) + u32::from(*reach > 0);
         }
@@ -203,9 +215,13 @@ mod tests {
             let (mut native, mut portable) =
                 (profiler(bypass, 1 << 20, NARROW_LIMIT), profiler(bypass, 1, NARROW_LIMIT));
             let mut short_of_labels = [16, 128, 512].map(|limit| profiler(bypass, 1 << 14, limit));
+            short_of_labels[2].stack.near_slots = Some(40);
+            let mut postponing = profiler(bypass, 1 << 20, NARROW_LIMIT);
+            postponing.stack.near_slots = Some(1000);
             for key in workload::zipf(keys, alpha, keys).unwrap().take(40_000).map(|key| key as Key) {
                 let distance = native.push(key);
                 assert_eq!(distance.unwrap_or(0), Serve(&mut portable, &[key]).run(Portable).into());
+                assert_eq!(postponing.push(key), distance);
                 assert_eq!(short_of_labels.each_mut().map(|profiler| profiler.push(key)), [distance; 3]);
             }
             let is_wide = short_of_labels.map(|profiler| matches!(profiler.slots, Slots::Wide(_)));

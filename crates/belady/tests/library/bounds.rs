@@ -40,6 +40,19 @@ fn exhaustive(trace: &Trace, bytes: u64, warmup: usize, cost: impl Fn(u64) -> u6
     states.into_values().min().unwrap()
 }
 
+#[test]
+fn a_long_trace_whose_sure_reuses_are_set_aside_gets_a_narrow_bracket_around_the_optimum() {
+    // Objects that weigh the same, but for one that is never requested again, so that the optimum is known.
+    let keys = workload::zipf(20_000, 0.9, 5).unwrap().zip(0..600_000).map(|(key, index)| key + index / 100_000 * 300);
+    let trace = Trace::from_keys(keys.chain([u64::MAX])).unwrap();
+    let mut sizes = vec![10; trace.key_count()];
+    sizes[trace.key_count() - 1] = 3;
+    let optimum = Opt::new(1000).bypass(true).run(&trace).unwrap().count();
+    let [(lower, upper), missed_bytes] = brackets(&bounded(&sized(trace, &sizes), 10_000).run().unwrap());
+    assert!((lower..=upper).contains(&optimum) && upper - lower <= 1200, "{optimum} and {lower}..={upper}");
+    assert_eq!(missed_bytes, (10 * optimum - 7, 10 * optimum - 7));
+}
+
 proptest! {
     #![proptest_config(seeded(250))]
 

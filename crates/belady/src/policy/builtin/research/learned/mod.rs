@@ -47,7 +47,9 @@ struct Expert<P: ?Sized> {
 
 impl<P: CompiledPolicy + ?Sized> Expert<P> {
     fn new(policy: Box<P>, context: &Context) -> Self {
-        Self { policy, shadow: Cache::new(context, false), unwanted: Lists::new(context.key_count()) }
+        let mut shadow = Cache::new(context, false);
+        shadow.lists_victims = true;
+        Self { policy, shadow, unwanted: Lists::new(context.key_count()) }
     }
 
     /// Returns whether the key hit in the shadow. Either way it is there afterwards.

@@ -3,6 +3,9 @@
 //! A slot's label only ever falls. So above level 1 a maximum may be left too high, and is corrected when a search
 //! finds that out.
 
+mod postponed;
+
+use self::postponed::Postponed;
 use super::lanes::{Block, Label, Lanes, WIDTH};
 use crate::memory;
 
@@ -19,6 +22,7 @@ pub(super) struct LabelTree<L> {
     top_level: usize,
     len: usize,
     capacity: usize,
+    postponed: Postponed<L>,
 }
 
 /// Where the slots went when the empty ones were dropped: for each block, the labels before it and a bit for each in it.
@@ -34,10 +38,11 @@ impl Moves {
 }
 
 impl LabelTree<u16> {
+    /// No shift may be postponed.
     pub(super) fn widened(&self) -> LabelTree<u32> {
         let Self { level_starts, top_level, len, capacity, .. } = *self;
         let blocks = self.blocks.iter().map(|block| Block(block.0.map(u32::from))).collect();
-        LabelTree { blocks, level_starts, top_level, len, capacity }
+        LabelTree { blocks, level_starts, top_level, len, capacity, postponed: Postponed::default() }
     }
 }
 
@@ -53,7 +58,7 @@ impl<L: Label> LabelTree<L> {
     #[inline(always)]
     pub(super) fn prefetch(&self, slot: usize) {
         // Most walks go on into the blocks just left of their first.
-        for before in 0..3 {
+        for before in 0..2 {
             memory::prefetch(&self.blocks, (slot / WIDTH).wrapping_sub(before));
         }
         memory::prefetch(&self.blocks, self.level_starts[1] + slot / WIDTH / WIDTH);
@@ -68,6 +73,7 @@ impl<L: Label> LabelTree<L> {
     /// Renames the labels from about slot `start` on. No new label is above its old one, and those before keep theirs.
     #[inline(always)]
     pub(super) fn rename_from(&mut self, lanes: impl Lanes<L>, start: usize, new_labels: &[L]) {
+        self.catch_up(lanes);
         for at in start / WIDTH..self.len.div_ceil(WIDTH) {
             self.blocks[at].0 = self.blocks[at].0.map(|label| new_labels[label.into() as usize]);
             self.set(lanes, 1, at, lanes.max(&self.blocks[at]));
@@ -77,7 +83,9 @@ impl<L: Label> LabelTree<L> {
     /// Drops the empty slots in place, renames the labels, and leaves room for `spare` more, at least 1.
     #[inline(always)]
     pub(super) fn compact(&mut self, lanes: impl Lanes<L>, new_labels: &[L], spare: usize) -> Moves {
-        let (mut moves, mut kept) = (Vec::with_capacity(self.len / WIDTH + 2), 0);
+        self.catch_up(lanes);
+        let (mut moves, mut kept) = (Vec::new(), 0);
+        memory::reserve(&mut moves, self.len / WIDTH + 2);
         for at in 0..self.len.div_ceil(WIDTH) {
             let (block, filled) = (self.blocks[at], lanes.above(&self.blocks[at], L::default()));
             moves.push((kept as u32, filled));
