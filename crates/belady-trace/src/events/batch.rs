@@ -50,6 +50,16 @@ pub(crate) struct Entry {
     pub marks: Marks,
 }
 
+const NO_NOTE: u32 = u32::MAX;
+
+impl Entry {
+    /// Whether it is one request, with no time, lifetime or group.
+    #[inline(always)]
+    pub fn is_plain_request(&self) -> bool {
+        self.action == Action::Request && self.count == 1 && self.note == NO_NOTE
+    }
+}
+
 pub(crate) struct Batch {
     pub rules: RecordRules,
     /// The common case, single requests for numbered keys, kept small as it passes between cores.
@@ -216,7 +226,7 @@ impl Batch {
         if count > 1 && matches!(action, Action::Request | Action::Blocks) {
             self.expanded_requests += u64::from(count);
         }
-        let mut note = u32::MAX;
+        let mut note = NO_NOTE;
         if has_more_than_time || self.rules.times || self.rules.operations {
             note = self.notes.len() as u32;
             self.notes.push(self.note);

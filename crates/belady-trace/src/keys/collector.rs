@@ -15,7 +15,7 @@ use super::written::{Flush, PendingWrite, Written};
 use crate::error::Result;
 use crate::events::{Action, Batch, Entry, EventOptions, Note, Reason, SizeChange};
 
-/// Shorter runs of plain numbers join the queue, where prefetching spans the records between them.
+/// Shorter runs of plain requests join the queue, where prefetching spans the records between them.
 const SHORTEST_BULK_RUN: usize = 64;
 
 /// Takes the next dense keys, and the number of requests read so far, sampled or not.
@@ -98,8 +98,13 @@ impl<'a> Collector<'a> {
             if entries_done == batch.entries.len() || self.is_full() {
                 break;
             }
-            self.take_entry(batch, entries_done)?;
-            entries_done += 1;
+            let plain = self.plain_entries(&batch.entries[entries_done..]);
+            if plain >= SHORTEST_BULK_RUN {
+                self.take_plain_entries(batch, &batch.entries[entries_done..][..plain])?;
+            } else {
+                (entries_done..entries_done + plain.max(1)).try_for_each(|at| self.take_entry(batch, at))?;
+            }
+            entries_done += plain.max(1);
         }
         self.number_pending(batch)?;
         self.written.number_pending(batch, self.size_rule)?;
@@ -139,6 +144,32 @@ impl<'a> Collector<'a> {
             (self.sink)(&self.keys, self.requests)?;
         }
         Ok(())
+    }
+
+    /// How many of the first entries are single requests in a row, with nothing to them but a key and a size.
+    fn plain_entries(&self, entries: &[Entry]) -> usize {
+        let most = if self.sample.is_some() { 0 } else { (self.limit - self.requests).min(GROUP as u64) };
+        let is_plain = |entry: &&Entry| entry.is_plain_request() && entry.numbers_before == entries[0].numbers_before;
+        entries.iter().take(most as usize).take_while(is_plain).count()
+    }
+
+    fn take_plain_entries(&mut self, batch: &Batch, entries: &[Entry]) -> Result<()> {
+        self.number_pending(batch)?;
+        self.keys.clear();
+        self.numbering.make_room(batch.text_len())?;
+        let size_rule = self.size_rule;
+        self.numbering.number_each(
+            entries.len(),
+            |at| key_tag(&entries[at]),
+            |at| batch.text_of(&entries[at]),
+            |numbering, at, key| {
+                self.tally.count_request(entries[at].marks);
+                self.keys.push(size_rule.map_or(key, |rule| numbering.weigh(key, entries[at].size, rule)));
+            },
+        );
+        self.requests += entries.len() as u64;
+        self.kept_requests += entries.len() as u64;
+        (self.sink)(&self.keys, self.requests)
     }
 
     /// Whether one name may stand for several objects, so that requests must be numbered one by one.

@@ -189,7 +189,7 @@ impl Names {
         }
     }
 
-    /// Gives `namesakes` names of their own, and respells Windows-1252 as UTF-8 where that merges
+    /// Gives `reborn_keys` names of their own, and respells Windows-1252 as UTF-8 where that merges
     /// nothing. Returns warnings about keys that differ in ways their owner may not have meant.
     pub(crate) fn settle(&mut self, reborn_keys: &[Key]) -> Vec<String> {
         let warnings = match self.text.is_empty() {
@@ -205,6 +205,9 @@ impl Names {
     }
 
     fn respell(&mut self) -> Option<String> {
+        if self.text.is_ascii() {
+            return None;
+        }
         let respelled: HashSet<Vec<u8>> = self.texts().filter_map(from_windows_1252).collect();
         if let Some(key) = self.texts().find(|text| respelled.contains(*text)) {
             return Some(format!(

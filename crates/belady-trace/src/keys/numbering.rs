@@ -13,7 +13,7 @@ use crate::events::SizeChange;
 pub(crate) const GROUP: usize = 2048;
 
 /// Look-ups between the prefetches of a slot, of where its name is and of the name, and again until their use.
-const LOOKAHEAD: usize = 8;
+const LOOKAHEAD: usize = 16;
 
 const RECENT_BITS: u32 = 15;
 
@@ -120,14 +120,16 @@ impl Numbering {
         hashes.extend((0..count).map(|at| self.table.hash(tag(at))));
         hashes.extend([0; 3 * LOOKAHEAD]);
         hashes.iter().take(3 * LOOKAHEAD).for_each(|&hash| self.table.prefetch(hash));
+        let mut likely_keys = [0; LOOKAHEAD];
         for (at, coming) in hashes.windows(3 * LOOKAHEAD + 1).enumerate() {
             let (hash, space) = (coming[0], tag(at).space);
             self.table.prefetch(coming[3 * LOOKAHEAD]);
             if space == NUMBERS {
                 self.table.prefetch_overflow(coming[LOOKAHEAD]);
             } else {
-                self.names.prefetch(self.table.likely_key(coming[2 * LOOKAHEAD]), space);
-                self.names.prefetch_text(self.table.likely_key(coming[LOOKAHEAD]));
+                let likely = self.table.likely_key(coming[2 * LOOKAHEAD]);
+                self.names.prefetch(likely, space);
+                self.names.prefetch_text(std::mem::replace(&mut likely_keys[at % LOOKAHEAD], likely));
             }
             let key = self.number(hash, tag(at), || text(at));
             numbered(self, at, key);

@@ -89,32 +89,6 @@ proptest! {
     }
 
     #[test]
-    fn the_shortcut_for_lines_of_numbers_equals_the_plain_path(
-        lines in vec(prop_oneof![9 => select(vec!["0", "7", "12345678", "123456789", " 8"]), 1 => select(vec!["07", "9 ", "*", "#", "", "x"])], 5..60),
-        line_end in select(vec!["\n", "\r\n"]), chunk in 1usize..100,
-    ) {
-        let base = reader(lines.join(line_end) + line_end).format("keys");
-        prop_assert_eq!(outcome(base.clone().chunk_bytes(chunk)), outcome(base.times(true)));
-    }
-
-    #[test]
-    fn the_shortcut_for_usual_log_lines_equals_the_plain_path(
-        edits in vec((any::<Index>(), select(vec!["", " ", "\"", "\\", "-", ",", " : ", "\t", "0", "a.org "]), 0usize..3), 0..4),
-        sizes in select(vec![Sizes::Ignored, Sizes::IfReadable]),
-    ) {
-        let line = |path: &str| format!("10.0.0.1 - - [10/Oct/2000:13:55:36 +0000] \"GET {path} HTTP/1.1\" 200 512 \"-\" \"curl\"\n");
-        let mut odd = line("/a");
-        for (at, text, cut) in edits {
-            let at = at.index(odd.len() - 3);
-            odd.replace_range(at..at + cut, text);
-        }
-        let base = reader([line("/a"), line("/b"), line("/a"), odd, line("/b")].concat()).sizes(sizes);
-        // The time is only read, and so only described, on the plain path.
-        let found = |reader| outcome(reader).map(|(keys, reading)| (keys, reading.skipped, reading.warnings));
-        prop_assert_eq!(found(base.clone()), found(base.times(true)));
-    }
-
-    #[test]
     fn our_own_files_read_back_as_the_same_trace_and_hold_nothing_dangerous(keys in awkward_keys()) {
         let loaded = load_keys(&keys);
         for target in [Conversion::Keys, Conversion::Csv, Conversion::Labels] {
@@ -183,4 +157,45 @@ fn labels_give_each_request_its_next_use_and_distances() {
         labels,
         b"position,key,next_use,opt_distance,lru_distance\n1,a,4,,\n2,b,5,,\n3,c,,,\n4,a,,2,3\n5,b,,3,3\n"
     );
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn the_shortcut_for_lines_of_numbers_equals_the_plain_path(
+        lines in vec(prop_oneof![9 => select(vec!["0", "7", "12345678", "123456789", " 8"]), 1 => select(vec!["07", "9 ", "*", "#", "", "x"])], 5..60),
+        line_end in select(vec!["\n", "\r\n"]), chunk in 1usize..100,
+    ) {
+        let base = reader(lines.join(line_end) + line_end).format("keys");
+        prop_assert_eq!(outcome(base.clone().chunk_bytes(chunk)), outcome(base.times(true)));
+    }
+
+    #[test]
+    fn the_shortcut_for_usual_log_lines_equals_the_plain_path(
+        edits in vec((any::<Index>(), select(vec!["", " ", "\"", "\\", "-", ",", " : ", "\t", "0", "a.org "]), 0usize..3), 0..4),
+        sizes in select(vec![Sizes::Ignored, Sizes::IfReadable]),
+    ) {
+        let line = |path: &str| format!("10.0.0.1 - - [10/Oct/2000:13:55:36 +0000] \"GET {path} HTTP/1.1\" 200 512 \"-\" \"curl\"\n");
+        let mut odd = line("/a");
+        for (at, text, cut) in edits {
+            let at = at.index(odd.len() - 3);
+            odd.replace_range(at..at + cut, text);
+        }
+        let base = reader([line("/a"), line("/b"), line("/a"), odd, line("/b")].concat()).sizes(sizes);
+        // The time is only read, and so only described, on the plain path.
+        let found = |reader| outcome(reader).map(|(keys, reading)| (keys, reading.skipped, reading.warnings));
+        prop_assert_eq!(found(base.clone()), found(base.times(true)));
+    }
+
+    #[test]
+    fn long_runs_of_text_keys_are_numbered_as_they_are_one_by_one(
+        rows in vec((prop_oneof![60 => Just("get"), 1 => select(vec!["set", "delete"])], 0u32..200, 1u32..3), 100..200),
+        rule in select(vec![SizeChange::First, SizeChange::Max, SizeChange::NewObject]), limit in 60u64..300,
+    ) {
+        let line = |(op, key, size): (&str, u32, u32)| format!("{op},{}{key},{size}\n", if key == 0 { "" } else { "k" });
+        let text = "op,key,size\n".to_owned() + &rows.into_iter().map(line).collect::<String>();
+        let base = reader(text).format("csv").sizes(Sizes::Required).size_change(rule).limit(limit);
+        prop_assert_eq!(outcome(base.clone()), outcome(base.times(true)));
+    }
 }

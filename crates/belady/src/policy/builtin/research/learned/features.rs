@@ -188,7 +188,7 @@ impl History {
 fn rows_of(values: [usize; FEATURES]) -> Features {
     let (mut rows, mut first_row) = ([0; FEATURES], 0);
     for feature in 0..FEATURES {
-        debug_assert!(values[feature] < VALUE_COUNTS[feature]);
+        assert!(values[feature] < VALUE_COUNTS[feature]);
         rows[feature] = (first_row + values[feature]) as u16;
         first_row += VALUE_COUNTS[feature];
     }
