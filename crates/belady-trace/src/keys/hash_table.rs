@@ -133,7 +133,9 @@ impl KeyHashTable {
 
     /// A bucket is picked by the top bits of a hash, so both tables are gone through in order.
     #[cold]
-    fn grow(&mut self, len: usize) -> belady::Result<()> {
+    fn grow(&mut self, least: usize) -> belady::Result<()> {
+        // While the table is small, it grows fourfold, which saves more time than it costs memory.
+        let len = if least < 1 << 18 { 1 << least.ilog2().next_multiple_of(2) } else { least };
         let mut buckets = Vec::new();
         memory::try_reserve(&mut buckets, len)?;
         buckets.resize(len, Bucket::default());

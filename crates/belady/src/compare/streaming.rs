@@ -1,5 +1,6 @@
 //! OPT while the trace is still being read.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::plan::{Case, Contender};
@@ -17,6 +18,8 @@ pub struct StreamingOpt {
     covers_all: bool,
     bypass: bool,
     stride: Vec<Key>,
+    /// Earlier strides, oldest first. Using their memory again spares the system clearing more.
+    sent: VecDeque<Arc<Vec<Key>>>,
     requests: usize,
 }
 
@@ -50,6 +53,7 @@ impl StreamingOpt {
             runs,
             bypass,
             stride: Vec::new(),
+            sent: VecDeque::new(),
             requests: 0,
         }
     }
@@ -67,7 +71,9 @@ impl StreamingOpt {
             self.stride.extend_from_slice(keys);
         }
         if self.stride.len() >= STRIDE {
-            let mut next = Vec::with_capacity(self.stride.capacity());
+            let served = self.sent.pop_front_if(|keys| Arc::strong_count(keys) == 1);
+            let mut next = served.and_then(Arc::into_inner).unwrap_or_default();
+            next.clear();
             next.extend(self.stride.drain(self.stride.len() / 64 * 64..));
             self.send(next);
         }
@@ -77,6 +83,7 @@ impl StreamingOpt {
     fn send(&mut self, next: Vec<Key>) {
         let keys = Arc::new(std::mem::replace(&mut self.stride, next));
         self.runs.iter().for_each(|(_, run)| run.send(keys.clone()));
+        self.sent.push_back(keys);
     }
 
     /// The comparison, which need not simulate these sizes again.
