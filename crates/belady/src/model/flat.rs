@@ -3,7 +3,7 @@
 use super::{BracketGoal, CacheKind, StackPolicy, StackTrace};
 use crate::bounds::{self, Brackets};
 use crate::opt::Opt;
-use crate::policy::{Context, PolicySpec, Replayer};
+use crate::policy::{Context, PolicySpec, Replayer, replay_equal_objects};
 use crate::{Capacity, Misses, Progress, Result, Trace};
 
 pub(super) struct Flat {
@@ -19,7 +19,9 @@ impl Flat {
 
 impl CacheKind for Flat {
     fn replay(&self, policy: &PolicySpec, capacity: Capacity, seed: u64, progress: &Progress) -> Result<Misses> {
-        self.replayer.run(policy, &Context::new(&self.trace, capacity)?.with_seed(seed), progress)
+        let context = Context::new(&self.trace, capacity)?.with_seed(seed);
+        replay_equal_objects(policy, &context, progress)
+            .unwrap_or_else(|| self.replayer.run(policy, &context, progress))
     }
 
     fn exact_optimum(&self, size: u64, bypass: bool, progress: &Progress) -> Result<Misses> {

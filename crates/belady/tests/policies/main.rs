@@ -1,11 +1,11 @@
 //! The tests of the policies and the admission filters.
 
 mod admission;
-mod by_position;
 #[path = "../common/mod.rs"]
 mod common;
 mod custom;
 mod every_policy;
+mod fast_replays;
 mod helpers;
 mod naming;
 mod papers;

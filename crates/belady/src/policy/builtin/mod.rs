@@ -28,6 +28,7 @@ mod two_queues;
 mod wtinylfu;
 
 pub(super) use self::lirs::default_lir_limit;
+pub(super) use self::s3fifo::default_s3fifo_limits;
 pub(super) use self::wtinylfu::default_segment_limits;
 pub(super) use farthest::{OPT, OPT_WITH_BYPASS};
 pub(crate) use research::drrip_in_sets;

@@ -23,6 +23,12 @@ const SMALL: usize = 0;
 const MAIN: usize = 1;
 const GHOSTS: usize = 2;
 
+/// The small queue's target, the ghosts' limit and the threshold under the default parameters, in a cache of objects.
+pub(in crate::policy) fn default_s3fifo_limits(context: &Context) -> [u64; 3] {
+    let grain = Grain::new(context);
+    [grain.share(SMALL_SHARE.default), grain.share(GHOST_SHARE.default), THRESHOLD.default as u64]
+}
+
 struct S3Fifo {
     queues: FifoQueues<3>,
     grain: Grain,

@@ -1,4 +1,4 @@
-//! A simulation's replays, some of which go by position in the trace, against the shared loop.
+//! A simulation's faster replays of the default policies, against the shared loop.
 
 use belady::model::CacheModel;
 use belady::{Capacity, Trace, workload};
@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use crate::common::{run, seeded, skewed, trace_of};
 use crate::helpers::spec;
 
-const POLICIES: [&str; 4] = ["lru", "arc", "lirs", "wtinylfu"];
+const POLICIES: [&str; 7] = ["lru", "arc", "lirs", "wtinylfu", "fifo", "sieve", "s3fifo"];
 
 fn check(trace: &Trace, capacity: Capacity) {
     let simulation = CacheModel::new().simulate(trace).unwrap();
