@@ -26,7 +26,7 @@ pub struct Profiling {
 
 impl Profiling {
     pub(super) fn new(with_opt: bool, with_lru: bool, bypass: bool, warmup: u64) -> Self {
-        let opt = with_opt.then(|| Worker::start(Profiler::Opt(OptProfiler::new(bypass))));
+        let opt = with_opt.then(|| Worker::start(Profiler::Opt(Box::new(OptProfiler::new(bypass)))));
         let lru = with_lru.then(|| Worker::start(Profiler::Lru(LruProfiler::new())));
         Self { workers: [opt, lru], buffer: Vec::new(), bypass, warmup, warming: warmup > 0, read: 0, distinct: 0 }
     }
@@ -124,7 +124,7 @@ struct Stride {
 }
 
 enum Profiler {
-    Opt(OptProfiler),
+    Opt(Box<OptProfiler>),
     Lru(LruProfiler),
 }
 

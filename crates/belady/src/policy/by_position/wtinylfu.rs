@@ -103,7 +103,7 @@ impl<'a> WTinyLfu<'a> {
                     self.requests.at(self.window.tail.oldest(&self.requests, Marked(&self.joined, JOINED_WINDOW), now))
                 }
             };
-            if !defender.is_some_and(|defender| sketch.estimate(candidate.key) > sketch.estimate(defender.key)) {
+            if defender.is_none_or(|defender| sketch.estimate(candidate.key) <= sketch.estimate(defender.key)) {
                 self.window.weight = self.window.weight.checked_sub(candidate.weight.into())?;
                 self.window.tail.pass();
                 return Some(candidate);
