@@ -1,8 +1,6 @@
 //! The tests of the policies and the admission filters.
 
 mod admission;
-#[path = "../common/mod.rs"]
-mod common;
 mod custom;
 mod every_policy;
 mod fast_replays;

@@ -1,5 +1,4 @@
 //! Shared by the property tests.
-#![allow(dead_code)]
 
 use belady::policy::{Context, PolicySpec, policies};
 use belady::{Capacity, Misses, Progress, Trace};

@@ -10,7 +10,7 @@ use proptest::option::weighted;
 use proptest::prelude::*;
 
 use crate::common::{case, flags, registry, run, seeded, skewed};
-use crate::helpers::{audit, audit_with_deletes, filtered, full_trace, misses, spec, start, variants};
+use crate::policies::helpers::{audit, audit_with_deletes, filtered, full_trace, misses, spec, start, variants};
 
 static ALL: LazyLock<Vec<PolicySpec>> = LazyLock::new(|| [variants(), filtered()].concat());
 

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use super::{miss_count, missed};
 use crate::common::{seeded, skewed};
-use crate::helpers::spec;
+use crate::policies::helpers::spec;
 
 /// Each way's key and prediction.
 #[derive(Clone, Default)]

@@ -4,7 +4,7 @@
 use belady::{Capacity, Size, Trace};
 
 use crate::common::run;
-use crate::helpers::spec;
+use crate::policies::helpers::spec;
 
 const REQUESTS: u64 = 10_000;
 

@@ -6,7 +6,7 @@ use belady::{Capacity, Key, Trace, workload};
 use proptest::prelude::*;
 
 use crate::common::{case, flags, run, seeded, skewed, textbook_opt, trace_of};
-use crate::helpers::{misses, spec};
+use crate::policies::helpers::{misses, spec};
 
 proptest! {
     #![proptest_config(seeded(200))]

@@ -6,7 +6,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use crate::common::{run, seeded, skewed, trace_of};
-use crate::helpers::spec;
+use crate::policies::helpers::spec;
 
 const POLICIES: [&str; 7] = ["lru", "arc", "lirs", "wtinylfu", "fifo", "sieve", "s3fifo"];
 

@@ -4,7 +4,7 @@ use belady::policy::Context;
 use belady::{Capacity, Key, Trace};
 
 use super::{miss_count, missed, start, take, zipf};
-use crate::helpers::spec;
+use crate::policies::helpers::spec;
 
 #[derive(Clone, Copy)]
 struct Stay {

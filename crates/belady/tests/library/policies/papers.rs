@@ -6,7 +6,7 @@ use belady::Capacity;
 use proptest::prelude::*;
 
 use crate::common::{flags, run, seeded, skewed, trace_of};
-use crate::helpers::spec;
+use crate::policies::helpers::spec;
 
 /// Serves a key and says whether it hit.
 type Model = Box<dyn FnMut(u32) -> bool>;

@@ -9,7 +9,7 @@ use belady::policy::{Context, Simulator};
 use belady::{Capacity, Key, workload};
 
 use crate::common::{flags, run, trace_of};
-use crate::helpers::spec;
+use crate::policies::helpers::spec;
 
 /// The policies that have their plain model or invariant in this module.
 pub const NAMES: &[&str] = &["clock2q-plus", "mq", "lhd", "hyperbolic", "lecar", "srrip", "drrip", "learned"];

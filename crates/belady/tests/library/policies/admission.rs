@@ -6,8 +6,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use crate::common::{flags, registry, run, seeded, skewed};
-use crate::helpers::{full_trace, misses, spec, start};
-use crate::plain::{Counts, Setting, take};
+use crate::policies::helpers::{full_trace, misses, spec, start};
+use crate::policies::plain::{Counts, Setting, take};
 
 /// LRU behind a filter, which is told of each request whether it hit, and the residents from oldest to newest.
 fn filtered_lru(trace: &Trace, setting: &Setting, mut admits: impl FnMut(Key, bool, &[Key]) -> bool) -> Vec<bool> {

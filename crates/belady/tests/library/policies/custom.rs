@@ -4,7 +4,7 @@ use belady::policy::{Cache, Context, Policy, PolicySpec};
 use belady::{Capacity, Error, Key, Trace, workload};
 
 use crate::common::{flags, run};
-use crate::helpers::spec;
+use crate::policies::helpers::spec;
 
 struct AlwaysEvicts(Key);
 

@@ -2,7 +2,7 @@
 
 use belady::policy::{PolicySpec, admission_filters, policies};
 
-use crate::helpers::{filtered, spec, variants};
+use crate::policies::helpers::{filtered, spec, variants};
 
 #[test]
 fn parameters_are_checked_and_show_in_the_label() {

@@ -15,8 +15,8 @@ use proptest::prelude::*;
 
 pub use self::tinylfu::Counts;
 use crate::common::{registry, seeded, skewed};
-use crate::helpers::{full_trace, spec, start, variants};
-use crate::research;
+use crate::policies::helpers::{full_trace, spec, start, variants};
+use crate::policies::research;
 
 /// The policies that draw at random, and have invariants in place of a model.
 const WITH_INVARIANTS: [&str; 4] = ["random", "marker", "redis-lru", "redis-lfu"];

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 
 use super::{miss_count, missed, zipf};
 use crate::common::{run, seeded, skewed, trace_of};
-use crate::helpers::spec;
+use crate::policies::helpers::spec;
 
 proptest! {
     #![proptest_config(seeded(40))]

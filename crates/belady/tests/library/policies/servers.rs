@@ -5,7 +5,7 @@ use belady::{Capacity, Key, Trace, workload};
 use proptest::prelude::*;
 
 use crate::common::{seeded, skewed, trace_of};
-use crate::helpers::{misses, spec};
+use crate::policies::helpers::{misses, spec};
 
 /// The victims, in order, when each key is requested at the second beside it.
 fn victims(policy: &str, size: u64, requests: &[(Key, i64)], seed: u64) -> Vec<Key> {
