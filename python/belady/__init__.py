@@ -5,68 +5,31 @@
 5
 """
 
+import importlib
+from typing import TYPE_CHECKING
+
 from . import _native
-from ._compare import compare, opt_misses
-from ._comparison import Comparison
-from ._curve import NEVER, Curves, curve, distances, next_use
-from ._errors import (
-    AmbiguousTraceError,
-    ArgumentError,
-    BeladyError,
-    LimitError,
-    PolicyError,
-    SweepWarning,
-    TraceError,
-    TraceNotFoundError,
-    TraceWarning,
-    WorkerError,
-)
-from ._explain import Explanation, explain
-from ._generate import generate
-from ._info import Description, info
-from ._options import ReadOptions
-from ._policy import Policy
-from ._proof import Schedule, Verdict, schedule, verify
-from ._sweep import sweep
-from ._sweep_table import Sweep
-from ._table import Table
-from ._trace import Trace, read
 
 __version__: str = _native.VERSION
 
-__all__ = [
-    "NEVER",
-    "AmbiguousTraceError",
-    "ArgumentError",
-    "BeladyError",
-    "Comparison",
-    "Curves",
-    "Description",
-    "Explanation",
-    "LimitError",
-    "Policy",
-    "PolicyError",
-    "ReadOptions",
-    "Schedule",
-    "Sweep",
-    "SweepWarning",
-    "Table",
-    "Trace",
-    "TraceError",
-    "TraceNotFoundError",
-    "TraceWarning",
-    "Verdict",
-    "WorkerError",
-    "compare",
-    "curve",
-    "distances",
-    "explain",
-    "generate",
-    "info",
-    "next_use",
-    "opt_misses",
-    "read",
-    "schedule",
-    "sweep",
-    "verify",
-]
+if TYPE_CHECKING:
+    from ._public import *  # noqa: F403
+else:
+    # The public names are loaded on first use. They need NumPy, which takes longer to import than
+    # most runs of the `belady` command take, and the command starts by importing this package.
+
+    def _load_public_names() -> None:
+        public = importlib.import_module("._public", __name__)
+        globals().update({name: getattr(public, name) for name in ["__all__", *public.__all__]})
+
+    def __getattr__(name: str) -> object:
+        # Importing a private module asks for it here first.
+        if name == "__all__" or not name.startswith("_"):
+            _load_public_names()
+        if name not in globals():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        _load_public_names()
+        return list(globals())
