@@ -1,5 +1,7 @@
 //! The start of an input, which is all that detection sees.
 
+use std::cell::OnceCell;
+
 use crate::text::escape::quote;
 use crate::text::{Records, whole_records_len};
 
@@ -12,6 +14,8 @@ pub(crate) struct Head<'a> {
     pub complete: bool,
     /// The file's name, which only breaks ties.
     pub name: &'a str,
+    /// Nearly every format looks at these.
+    lines: OnceCell<Vec<Line<'a>>>,
 }
 
 /// A record that is not blank.
@@ -26,8 +30,19 @@ pub(crate) struct Line<'a> {
 }
 
 impl<'a> Head<'a> {
+    pub fn new(bytes: &'a [u8], complete: bool, name: &'a str) -> Self {
+        Self { bytes, complete, name, lines: OnceCell::new() }
+    }
+
     /// The first whole records; `quoting` is the delimiter if fields may be quoted.
     pub fn records(&self, quoting: Option<u8>) -> Vec<Line<'a>> {
+        match quoting {
+            None => self.lines.get_or_init(|| self.split(None)).clone(),
+            quoting => self.split(quoting),
+        }
+    }
+
+    fn split(&self, quoting: Option<u8>) -> Vec<Line<'a>> {
         let whole = if self.complete { 0 } else { whole_records_len(self.bytes, quoting) };
         let mut records = Records::new(if whole == 0 { self.bytes } else { &self.bytes[..whole] }, quoting);
         let lines = std::iter::from_fn(|| {

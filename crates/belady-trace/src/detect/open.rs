@@ -68,7 +68,7 @@ pub(crate) fn open(input: &Input, stream: Stream, options: &Options) -> Result<O
         return Ok(Some(Opened { format, plan, records, place, encoding: None, known_len: None }));
     }
     let format = match named {
-        None => choose::binary(&Head { bytes: &start, complete, name: input.name() })?,
+        None => choose::binary(&Head::new(&start, complete, input.name()))?,
         named => named,
     };
     let is_text = format.is_none_or(|format| !format.binary);
@@ -77,7 +77,7 @@ pub(crate) fn open(input: &Input, stream: Stream, options: &Options) -> Result<O
         (stream, encoding) = decode(stream, &start, options.encoding.as_deref())?;
         loop {
             (start, complete, stream) = peek_text(stream, named, options)?;
-            let head = Head { bytes: &start, complete, name: input.name() };
+            let head = Head::new(&start, complete, input.name());
             let Some(wrapper) = Wrapper::find(&head, named, options).filter(|_| wrappers.len() < MAX_WRAPPERS) else {
                 break;
             };
@@ -89,7 +89,7 @@ pub(crate) fn open(input: &Input, stream: Stream, options: &Options) -> Result<O
     if is_empty {
         return Ok(None);
     }
-    let head = Head { bytes: &start, complete, name: input.name() };
+    let head = Head::new(&start, complete, input.name());
     let format = format.map_or_else(|| choose::text(&head, options), Ok)?;
     check_columns_suit(format, options)?;
     let mut plan = (format.open)(&head, options)?;
@@ -107,7 +107,7 @@ pub(crate) fn open(input: &Input, stream: Stream, options: &Options) -> Result<O
 /// As [`first_lines`], but a JSON document may be one line of any length.
 fn peek_text(stream: Stream, named: Option<&FormatInfo>, options: &Options) -> Result<(Vec<u8>, bool, Stream)> {
     let (start, stream) = peek(stream, HEAD_BYTES)?;
-    let head = Head { bytes: &start, complete: false, name: "" };
+    let head = Head::new(&start, false, "");
     let is_long_line = start.len() == HEAD_BYTES && count_lines(&start) < 3;
     if is_long_line && Wrapper::json_document(&head, named, options).is_some() {
         return Ok((start, false, stream));

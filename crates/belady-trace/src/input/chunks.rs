@@ -59,7 +59,10 @@ impl Chunks {
     pub fn next<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         let mut filled = self.carry.len();
         let mut target = filled + self.chunk_bytes;
-        buffer.resize(buffer.len().max(ALIGNMENT + target), 0);
+        if buffer.len() < ALIGNMENT + target {
+            // The system clears new pages only when they are used, and a short input uses few.
+            *buffer = vec![0; ALIGNMENT + target + target / 8];
+        }
         let start = self.position.wrapping_sub(buffer.as_ptr().addr() + filled) % ALIGNMENT;
         buffer[start..][..filled].copy_from_slice(&self.carry);
         loop {

@@ -109,7 +109,7 @@ impl Wrapper {
         if head.complete {
             rewrite.finish(&mut bytes).ok()?;
         }
-        let inner = Head { bytes: &bytes, ..*head };
+        let inner = Head::new(&bytes, head.complete, head.name);
         let has_another = !matches!(self.0, Kind::Prefix) && Self::prefix(&inner, named, options).is_some();
         match (named, &options.log_format) {
             _ if has_another => Some(""),

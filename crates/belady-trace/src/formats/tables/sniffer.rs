@@ -79,7 +79,11 @@ impl<'a> TableSniffer<'a> {
         if let Some(delimiter) = options.delimiter.or(declared.filter(|&delimiter| delimiter != b'"')) {
             return with(delimiter);
         }
-        let mut sniffers: Vec<Self> = DELIMITERS.into_iter().map(with).collect();
+        // The marks that do not occur all split the rows alike, so the first of them stands for the others.
+        let is_absent = |mark: &u8| ![SPACES, UNSPLIT].contains(mark) && memchr::memchr(*mark, head.bytes).is_none();
+        let first_absent = DELIMITERS.into_iter().find(is_absent);
+        let distinct = DELIMITERS.into_iter().filter(|mark| !is_absent(mark) || Some(*mark) == first_absent);
+        let mut sniffers: Vec<Self> = distinct.map(with).collect();
         sniffers.sort_by_key(|sniffer| std::cmp::Reverse(sniffer.merit()));
         let mut best = sniffers.remove(0);
         let as_even = |other: &&Self| other.delimiter != SPACES && other.width > 1 && other.merit() == best.merit();

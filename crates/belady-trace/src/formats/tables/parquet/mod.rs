@@ -44,7 +44,7 @@ pub(crate) fn open(input: &Input, stream: Stream, options: &Options) -> Result<(
     if first_rows.rows_written == 0 || readable.is_empty() {
         return Err(ReadError::malformed("has no rows; a trace needs at least one request"));
     }
-    let head = Head { bytes: &first_rows.text, complete: true, name: input.name() };
+    let head = Head::new(&first_rows.text, true, input.name());
     let (sample, _) = json::sample(&head);
     let candidates = sample.candidates(&head);
     let roles = Roles::assign(&candidates, options)?;
