@@ -1,5 +1,6 @@
 """The HTML pages, in a real headless Chromium."""
 
+import functools
 import io
 import json
 import os
@@ -64,26 +65,40 @@ def write_traces(folder):
         (folder / name).write_text("\n".join(lines) + "\n")
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """Gives the tab that runs scripts, or the one that does not. A tab costs more than most tests, so they share."""
+    return functools.cache(lambda scripts: browser.new_page(offline=True, java_script_enabled=scripts))
+
+
 @pytest.fixture
-def open_page(browser, command, tmp_path):
+def open_page(tab, command, tmp_path):
     """Runs a command, by default on a trace with markup in its keys and name, and returns the page and the JSON."""
     write_traces(tmp_path)
-    contexts, complaints = [], []
+    address, pages, complaints = (tmp_path / "page.html").as_uri(), set(), []
+    listeners = {
+        "console": lambda message: complaints.append(message.text),
+        "pageerror": lambda error: complaints.append(str(error)),
+        "request": lambda request: request.url == address or complaints.append(request.url),
+    }
 
     def run(name, *flags, trace=FILE, width=1100, scheme="light", scripts=True):
         document = json.loads(command(name, trace, *flags, "--html", "page.html", "--output", "json").stdout)
-        contexts.append(browser.new_context(offline=True, java_script_enabled=scripts, color_scheme=scheme))
-        page, address = contexts[-1].new_page(), (tmp_path / "page.html").as_uri()
-        page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", lambda error: complaints.append(str(error)))
-        page.on("request", lambda request: request.url == address or complaints.append(request.url))
+        page = tab(scripts)
+        if page not in pages:
+            pages.add(page)
+            for event, listener in listeners.items():
+                page.on(event, listener)
+        page.mouse.move(0, 0)
+        page.emulate_media(media="screen", color_scheme=scheme)
         page.set_viewport_size({"width": width, "height": 900})
         page.goto(address)
         return page, document
 
     yield run
-    for context in contexts:
-        context.close()
+    for page in pages:
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
     assert complaints == []
 
 

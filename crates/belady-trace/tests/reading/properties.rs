@@ -20,8 +20,9 @@ fn outcome(reader: Reader) -> Result<(String, Reading), ReadError> {
 /// A sample, repeated, with bytes overwritten, inserted and cut out.
 fn damaged_sample() -> impl Strategy<Value = (&'static str, Vec<u8>)> {
     let byte = prop_oneof![any::<u8>(), select(&b"\",\n\r 09#\\:[{"[..])];
-    (any::<Index>(), 1usize..4, vec((any::<Index>(), byte, 0..3), 0..4)).prop_map(|(sample, copies, edits)| {
-        let sample = samples().swap_remove(sample.index(samples().len()));
+    let samples = samples();
+    (any::<Index>(), 1usize..4, vec((any::<Index>(), byte, 0..3), 0..4)).prop_map(move |(sample, copies, edits)| {
+        let sample = sample.get(&samples);
         let mut content = sample.content.repeat(copies);
         for (at, byte, kind) in edits {
             let at = at.index(content.len());
