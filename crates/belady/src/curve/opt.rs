@@ -104,7 +104,7 @@ impl Stack {
         let mut distance = 0;
         for (index, &key) in keys.iter().enumerate() {
             if let Some(&coming) = keys.get(index + LOOKAHEAD) {
-                memory::prefetch(&self.reach, coming as usize);
+                memory::prefetch_far(&self.reach, coming as usize);
                 let sooner = self.reach.get(keys[index + LOOKAHEAD / 2] as usize);
                 slots.prefetch(sooner.map_or(0, |&reach| reach as usize));
             }
@@ -156,7 +156,8 @@ impl Stack {
     /// Drops the empty slots and runs. It leaves room in proportion to its own cost.
     #[inline(always)]
     fn renumber<L: Label>(&mut self, slots: &mut LabelTree<L>, lanes: impl Lanes<L>) {
-        let spare = self.reach.len().max(self.min_spare_slots);
+        // The fewer the empty slots, the fewer blocks a walk enters.
+        let spare = (self.reach.len() / 2).max(self.min_spare_slots);
         // A key has at most one live slot. With space reserved for all, only new keys make the tree move.
         slots.reserve(self.reach.len() + spare);
         let moves = slots.compact(lanes, &self.runs.renumber_from(1), spare);

@@ -27,7 +27,7 @@ pub struct Profiling {
 impl Profiling {
     pub(super) fn new(with_opt: bool, with_lru: bool, bypass: bool, warmup: u64) -> Self {
         let opt = with_opt.then(|| Worker::start(Profiler::Opt(Box::new(OptProfiler::new(bypass)))));
-        let lru = with_lru.then(|| Worker::start(Profiler::Lru(LruProfiler::new())));
+        let lru = with_lru.then(|| Worker::start(Profiler::Lru(Box::new(LruProfiler::new()))));
         Self { workers: [opt, lru], buffer: Vec::new(), bypass, warmup, warming: warmup > 0, read: 0, distinct: 0 }
     }
 
@@ -97,7 +97,8 @@ impl Profiling {
             check_available(self.distinct * BYTES_A_KEY)?;
         }
         self.buffer.extend_from_slice(keys);
-        if self.buffer.len() >= STRIDE {
+        // The reader pauses while its tables grow, for a time in proportion to the keys. Longer strides bridge that.
+        if self.buffer.len() >= (self.distinct as usize / 8).clamp(STRIDE, 16 * STRIDE) {
             self.send(false);
         }
         Ok(())
@@ -125,7 +126,7 @@ struct Stride {
 
 enum Profiler {
     Opt(Box<OptProfiler>),
-    Lru(LruProfiler),
+    Lru(Box<LruProfiler>),
 }
 
 impl Profiler {
@@ -150,14 +151,14 @@ impl Profiler {
 }
 
 enum Worker {
-    Inline(Box<Profiler>),
+    Inline(Profiler),
     Thread(Background<Stride, Curve>),
 }
 
 impl Worker {
     fn start(mut profiler: Profiler) -> Self {
         if rayon::current_num_threads() == 1 {
-            return Self::Inline(Box::new(profiler));
+            return Self::Inline(profiler);
         }
         Self::Thread(Background::start(move |strides| {
             strides.into_iter().for_each(|stride| profiler.serve(&stride));

@@ -22,6 +22,8 @@ pub(super) struct LabelTree<L> {
     top_level: usize,
     len: usize,
     capacity: usize,
+    /// For each node of level 1, a label that none to its left is above. Most walks end on it, without climbing.
+    ceilings: Vec<u32>,
     postponed: Postponed<L>,
 }
 
@@ -42,7 +44,8 @@ impl LabelTree<u16> {
     pub(super) fn widened(&self) -> LabelTree<u32> {
         let Self { level_starts, top_level, len, capacity, .. } = *self;
         let blocks = self.blocks.iter().map(|block| Block(block.0.map(u32::from))).collect();
-        LabelTree { blocks, level_starts, top_level, len, capacity, postponed: Postponed::default() }
+        let ceilings = self.ceilings.clone();
+        LabelTree { blocks, level_starts, top_level, len, capacity, ceilings, postponed: Postponed::default() }
     }
 }
 
@@ -118,6 +121,7 @@ impl<L: Label> LabelTree<L> {
             (self.top_level, level_len) = (self.top_level + 1, level_len.div_ceil(WIDTH));
         }
         self.blocks.resize(self.level_starts[self.top_level] + 1, Block::default());
+        self.ceilings = vec![u32::MAX; capacity.div_ceil(WIDTH * WIDTH)];
     }
 
     #[inline(always)]
@@ -157,10 +161,13 @@ impl<L: Label> LabelTree<L> {
         }
     }
 
-    /// The nearest block that has a label above `label`, left of those under node `at` of level 1.
+    /// The nearest block that has a label above `label`, left of those under this node of level 1.
     #[inline(always)]
-    fn distant_block(&mut self, lanes: impl Lanes<L>, mut at: usize, label: L) -> Option<usize> {
-        let mut level = 2;
+    fn distant_block(&mut self, lanes: impl Lanes<L>, node: usize, label: L) -> Option<usize> {
+        if label.into() >= self.ceilings[node] {
+            return None;
+        }
+        let (mut level, mut at) = (2, node);
         while level <= self.top_level {
             let Some(sibling) = last_before(lanes.above(self.node(level, at / WIDTH), label), at) else {
                 (level, at) = (level + 1, at / WIDTH);
@@ -175,6 +182,7 @@ impl<L: Label> LabelTree<L> {
             }
             self.set(lanes, level, at, lanes.max(self.node(level - 1, at)));
         }
+        self.ceilings[node] = label.into();
         None
     }
 
