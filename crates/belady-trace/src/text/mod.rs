@@ -3,6 +3,7 @@
 pub mod escape;
 mod fields;
 pub(crate) mod json;
+mod number_batch;
 mod numbers;
 mod records;
 mod regular_rows;
@@ -11,9 +12,7 @@ pub(crate) mod shapes;
 mod sizes;
 
 pub(crate) use fields::{Fields, Row, SPACES, UNSPLIT};
-pub(crate) use numbers::{
-    address, c_number, canonical, canonical_within, decimal, hex, hex_byte, is_numeric, real, whole_real,
-};
+pub(crate) use numbers::{address, c_number, canonical, decimal, hex, hex_byte, is_numeric, real, whole_real};
 pub(crate) use records::{Records, count_lines, whole_records_len};
 pub(crate) use regular_rows::RegularRows;
 pub(crate) use search::{contains, find_either, skip_blanks, string_end};

@@ -41,27 +41,6 @@ pub(crate) fn canonical(text: &[u8]) -> Option<u64> {
     if matches!(text, [b'0', _, ..]) { None } else { decimal(text) }
 }
 
-/// As [`canonical`] of `text[start..end]`. The number is read with the bytes before it, which spares a loop.
-#[inline(always)]
-pub(crate) fn canonical_within(text: &[u8], start: usize, end: usize) -> Option<u64> {
-    let len = end - start;
-    let (Some(last), 1..=24) = (text[..end].last_chunk::<24>(), len) else { return canonical(&text[start..end]) };
-    if (text[start] == b'0') & (len > 1) {
-        return None;
-    }
-    // Eight bytes that end this far before `end`, with those before `start` turned into zeros.
-    let digits = |before_end: usize| {
-        let own = !u64::MAX.unbounded_shr(8 * len.saturating_sub(before_end) as u32);
-        let bytes = last[16 - before_end..].first_chunk().copied().unwrap_or_default();
-        eight_digits(u64::from_le_bytes(bytes) & own | ZEROS & !own)
-    };
-    if len <= 8 {
-        return digits(0);
-    }
-    let (high, middle, low) = (digits(16)?, digits(8)?, digits(0)?);
-    high.checked_mul(10_000_000_000_000_000)?.checked_add(middle * 100_000_000 + low)
-}
-
 fn in_radix(text: &[u8], radix: u32) -> Option<u64> {
     let push =
         |value: u64, &byte: &u8| value.checked_mul(radix.into())?.checked_add(char::from(byte).to_digit(radix)?.into());
@@ -117,15 +96,7 @@ pub(crate) fn is_numeric(text: &[u8]) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::{canonical, canonical_within, decimal};
-
-    #[test]
-    fn a_number_within_a_text_is_read_as_it_is_alone() {
-        let text = b"1,07 0,12345678,900x0 1234567890123456789012345,0 18446744073709551615 18446744073709551616,07";
-        for (start, end) in (0..text.len()).flat_map(|start| (start..=text.len()).map(move |end| (start, end))) {
-            assert_eq!(canonical_within(text, start, end), canonical(&text[start..end]));
-        }
-    }
+    use super::decimal;
 
     #[test]
     fn decimal_agrees_with_the_standard_library_for_any_byte_in_any_place() {

@@ -3,6 +3,8 @@
 use belady::internal::memory;
 use wide::u8x16;
 
+use super::number_batch::{BATCH, NumberBatch};
+
 /// Where the fields of a regular chunk end.
 pub(crate) struct RegularRows<'a> {
     text: &'a [u8],
@@ -17,6 +19,12 @@ fn matches(block: &[u8; 64], byte: u8) -> u64 {
     let parts = block.as_chunks::<16>().0.iter().rev();
     parts
         .fold(0, |bits, &part| bits << 16 | u64::from(u8x16::from_array(part).simd_eq(u8x16::splat(byte)).to_bitmask()))
+}
+
+/// A comment may also follow a byte-order mark.
+#[inline(always)]
+fn may_start_comment(byte: u8) -> bool {
+    matches!(byte, b'#' | 0xef)
 }
 
 impl<'a> RegularRows<'a> {
@@ -61,29 +69,54 @@ impl<'a> RegularRows<'a> {
     /// Appends a column's numbers, as long as they are [canonical](super::canonical) and no row may be a comment.
     /// Returns whether that was so throughout.
     pub fn append_numbers(&self, column: usize, numbers: &mut Vec<u64>) -> bool {
-        let (text, known) = (self.text, numbers.len());
+        let known = numbers.len();
         numbers.resize(known + self.rows().len(), 0);
         memory::accelerated(
             #[inline(always)]
             || {
-                for (row, number) in numbers[known..].iter_mut().enumerate() {
-                    let starts = &self.starts[row * self.width..][..column + 2];
-                    let (start, end) = (starts[column] as usize, starts[column + 1] as usize - 1);
-                    // A blank after the delimiter and a CR are usual. Any other padding is taken off the slow way.
-                    let start = start + usize::from(start < end && text[start] == b' ');
-                    let end = end - usize::from(start < end && text[end - 1] == b'\r');
-                    let found = match super::canonical_within(text, start, end) {
-                        None => super::canonical(super::fields::trim(&text[start..end])),
-                        found => found,
-                    };
-                    match found {
-                        Some(found) if !matches!(text[starts[0] as usize], b'#' | 0xef) => *number = found,
-                        _ => return false,
+                let mut batch = NumberBatch::new();
+                for (first, numbers) in (0..).step_by(BATCH).zip(numbers[known..].chunks_mut(BATCH)) {
+                    let read = self.read_usual_numbers(first, column, &mut batch, numbers);
+                    if read.or_else(|| self.read_any_numbers(first, column, numbers)).is_none() {
+                        return false;
                     }
                 }
                 true
             },
         )
+    }
+
+    /// Reads a batch from row `first` on, if it has no more padding than a blank after the delimiter and a CR.
+    #[inline(always)]
+    fn read_usual_numbers(
+        &self,
+        first: usize,
+        column: usize,
+        batch: &mut NumberBatch,
+        numbers: &mut [u64],
+    ) -> Option<()> {
+        let text = self.text;
+        for index in 0..numbers.len().min(BATCH) {
+            let starts = &self.starts[(first + index) * self.width..][..column + 2];
+            let (start, end) = (starts[column] as usize, starts[column + 1] as usize - 1);
+            if start == end || may_start_comment(text[starts[0] as usize]) {
+                return None;
+            }
+            batch.set(
+                index,
+                text,
+                start + usize::from(text[start] == b' '),
+                end - usize::from(text[end - 1] == b'\r'),
+            )?;
+        }
+        batch.read(numbers)
+    }
+
+    fn read_any_numbers(&self, first: usize, column: usize, numbers: &mut [u64]) -> Option<()> {
+        for (number, (row, field)) in numbers.iter_mut().zip(self.rows().skip(first)) {
+            *number = super::canonical(field(column)).filter(|_| !may_start_comment(row[0]))?;
+        }
+        Some(())
     }
 
     /// Each row's text, with any CR, and a way to get its fields without padding.
