@@ -2,6 +2,7 @@
 //! cost of reading a trace. Here a look-up of a plain number touches one cache line, and nothing else.
 
 use std::hash::BuildHasher;
+use std::hint::select_unpredictable;
 
 use belady::Key;
 use belady::internal::memory;
@@ -81,6 +82,11 @@ impl KeyHashTable {
         memory::prefetch(&self.buckets, self.home(hash));
     }
 
+    #[inline(always)]
+    pub fn prefetch_far(&self, hash: u64) {
+        memory::prefetch_far(&self.buckets, self.home(hash));
+    }
+
     /// Starts loading the next bucket, if a look-up may have to go on to it.
     #[inline(always)]
     pub fn prefetch_overflow(&self, hash: u64) {
@@ -93,7 +99,7 @@ impl KeyHashTable {
     pub fn likely_key(&self, hash: u64) -> Key {
         let bucket = &self.buckets[self.home(hash)];
         let index = bucket.matches(hash).trailing_zeros() as usize;
-        std::hint::select_unpredictable(index < SLOTS, bucket.keys[index.min(SLOTS - 1)] & !NEEDS_CONFIRMING, 0)
+        select_unpredictable(index < SLOTS, bucket.keys[index.min(SLOTS - 1)] & !NEEDS_CONFIRMING, 0)
     }
 
     /// The slot of the key with this hash, and that key; or else the slot for it.
@@ -114,6 +120,41 @@ impl KeyHashTable {
             }
             at = (at + 1) & (self.buckets.len() - 1);
         }
+    }
+
+    /// The key of the plain number with this hash, which becomes `new_key` if it has none.
+    ///
+    /// Whether a number is new cannot be predicted, so both cases take the same steps.
+    #[inline(always)]
+    pub fn find_or_add_number(&mut self, hash: u64, new_key: Key) -> Key {
+        let mut at = self.home(hash);
+        loop {
+            let bucket = &mut self.buckets[at];
+            let len = bucket.len as usize;
+            // Empty slots hold the hash 0, and the first of them is at `len`.
+            let index = (0..SLOTS)
+                .rev()
+                .fold(len, |index, slot| select_unpredictable(bucket.hashes[slot] == hash, slot, index));
+            if index < SLOTS {
+                let key = select_unpredictable(index == len, new_key, bucket.keys[index]);
+                if key >= NEEDS_CONFIRMING {
+                    return self.find_or_add_past_other_space(hash, new_key);
+                }
+                (bucket.hashes[index], bucket.keys[index]) = (hash, key);
+                bucket.len += u32::from(index == len);
+                return key;
+            }
+            at = (at + 1) & (self.buckets.len() - 1);
+        }
+    }
+
+    /// For a number whose hash is also that of a text or a block.
+    #[cold]
+    fn find_or_add_past_other_space(&mut self, hash: u64, new_key: Key) -> Key {
+        let (slot, known) = self.find(hash, NUMBERS, |_| true);
+        let key = known.unwrap_or(new_key);
+        self.set(slot, hash, NUMBERS, key);
+        key
     }
 
     /// Stores a key in the slot that [`find`](Self::find) just gave for its hash.
@@ -164,6 +205,25 @@ fn flag_of(space: u32) -> u32 {
 mod tests {
     use super::*;
     use crate::keys::names::TEXTS;
+
+    #[test]
+    fn a_number_keeps_its_key_among_texts_with_the_same_hash() {
+        let mut table = KeyHashTable::new();
+        table.reserve(100).unwrap();
+        // 0 is also what an empty slot holds.
+        let hashes = [0, 1, 2, 3, u64::MAX, u64::MAX - 1, u64::MAX - 2, u64::MAX - 3];
+        for (text_key, &hash) in (100..).zip(hashes.iter().skip(1).step_by(2)) {
+            table.set(table.find(hash, TEXTS, |_| false).0, hash, TEXTS, text_key);
+        }
+        for (key, hash) in (0..).zip(hashes) {
+            assert_eq!(table.find_or_add_number(hash, key), key);
+        }
+        for (key, hash) in (0..).zip(hashes) {
+            assert_eq!(table.find_or_add_number(hash, 99), key);
+            assert_eq!(table.find(hash, NUMBERS, |_| true).1, Some(key));
+        }
+        assert_eq!(table.find(1, TEXTS, |_| true).1, Some(100));
+    }
 
     #[test]
     fn keys_that_share_a_hash_are_told_apart_by_their_space_and_by_confirming() {

@@ -7,6 +7,7 @@ mod hash_table;
 mod integers;
 mod names;
 mod numbering;
+mod recent;
 mod tally;
 mod written;
 

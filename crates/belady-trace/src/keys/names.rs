@@ -124,6 +124,10 @@ impl Names {
         key
     }
 
+    pub(crate) fn push_numbers(&mut self, numbers: &[u64]) {
+        self.words.extend_from_slice(numbers);
+    }
+
     /// Adds a name that is only for showing, and is never looked up.
     pub(crate) fn push_label(&mut self, text: &[u8]) -> belady::Result<Key> {
         self.make_room(1, text.len())?;

@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::deletions::{Deletions, EarlyDeletions};
 use super::hash_table::{KeyHashTable, MAX_KEYS, Slot, Tag};
 use super::names::{FIRST_VOLUME, NUMBERS, Names, TEXTS};
+use super::recent::RecentNumbers;
 use crate::events::SizeChange;
 
 /// Requests numbered in one go: enough to keep prefetches in flight, few enough to stay in cache.
@@ -15,22 +16,16 @@ pub(crate) const GROUP: usize = 2048;
 /// Look-ups between the prefetches of a slot, of where its name is and of the name, and again until their use.
 const LOOKAHEAD: usize = 16;
 
-const RECENT_BITS: u32 = 15;
-
-/// Packed, so that more of them fit in the processor's cache.
-#[derive(Clone, Copy, Default)]
-#[repr(C, packed(4))]
-struct Recent {
-    word: u64,
-    key: Key,
-}
+/// Look-ups of plain numbers between the prefetch of a slot into the nearest cache and its use.
+const PREFETCHED: usize = 24;
 
 pub(crate) struct Numbering {
     table: KeyHashTable,
     /// Scratch space.
     hashes: Vec<u64>,
-    /// Numbers seen lately and their keys, direct-mapped. It fits the processor's caches, as the table does not.
-    recent: Vec<Recent>,
+    new_words: Vec<u64>,
+    /// Made on first use, as many traces have no plain numbers.
+    recent: Option<RecentNumbers>,
     pub names: Names,
     volumes: HashMap<Vec<u8>, u32>,
     /// Keys that took over the name of an earlier one.
@@ -52,7 +47,8 @@ impl Numbering {
         Self {
             table: KeyHashTable::new(),
             hashes: Vec::new(),
-            recent: Vec::new(),
+            new_words: Vec::new(),
+            recent: None,
             names: Names::default(),
             volumes: HashMap::new(),
             reborn_keys: Vec::new(),
@@ -119,11 +115,11 @@ impl Numbering {
         hashes.clear();
         hashes.extend((0..count).map(|at| self.table.hash(tag(at))));
         hashes.extend([0; 3 * LOOKAHEAD]);
-        hashes.iter().take(3 * LOOKAHEAD).for_each(|&hash| self.table.prefetch(hash));
+        hashes.iter().take(3 * LOOKAHEAD).for_each(|&hash| self.table.prefetch_far(hash));
         let mut likely_keys = [0; LOOKAHEAD];
         for (at, coming) in hashes.windows(3 * LOOKAHEAD + 1).enumerate() {
             let (hash, space) = (coming[0], tag(at).space);
-            self.table.prefetch(coming[3 * LOOKAHEAD]);
+            self.table.prefetch_far(coming[3 * LOOKAHEAD]);
             if space == NUMBERS {
                 self.table.prefetch_overflow(coming[LOOKAHEAD]);
             } else {
@@ -159,25 +155,34 @@ impl Numbering {
 
     #[inline(always)]
     fn number_recent_first(&mut self, words: &[u64], keys: &mut [Key]) {
-        let place = |word: u64| (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT_BITS)) as usize;
-        if self.recent.is_empty() {
-            // No word may seem to be there: 0 belongs in place 0, and 1 does not.
-            self.recent = vec![Recent::default(); 1 << RECENT_BITS];
-            self.recent[0].word = 1;
+        let recent = self.recent.get_or_insert_with(RecentNumbers::new);
+        self.hashes.resize(GROUP + PREFETCHED, 0);
+        let (hashes, mut absent, mut count) = (&mut self.hashes[..GROUP + PREFETCHED], [0u16; GROUP], 0);
+        // The table's lines are on their way while the later blocks are looked up.
+        for (start, (block, keys)) in (0..).step_by(64).zip(words.chunks(64).zip(keys.chunks_mut(64))) {
+            // Another core wrote the words.
+            (0..64).step_by(8).for_each(|at| memory::prefetch(words, start + 128 + at));
+            for at in memory::set_bits(recent.look_up(block, keys)) {
+                let hash = self.table.hash(Tag { word: block[at], space: NUMBERS });
+                self.table.prefetch_far(hash);
+                (hashes[count % GROUP], absent[count % GROUP]) = (hash, (start + at) as u16);
+                count += 1;
+            }
         }
-        // Every request is noted as absent, and the note kept only if it is: a branch would often be mispredicted.
-        let (recent, mut absent, mut count) = (&self.recent[..1 << RECENT_BITS], [0u16; GROUP], 0);
-        for (index, (&word, key)) in words.iter().zip(&mut *keys).enumerate() {
-            let known = recent[place(word)];
-            (*key, absent[count % GROUP]) = (known.key, index as u16);
-            count += usize::from(known.word != word);
+        let (first_new, mut new) = (self.names.len(), 0);
+        self.new_words.resize(GROUP, 0);
+        for (&at, coming) in absent[..count].iter().zip(hashes.windows(PREFETCHED + 1)) {
+            self.table.prefetch(coming[PREFETCHED]);
+            self.table.prefetch_overflow(coming[PREFETCHED / 2]);
+            let (word, new_key) = (words[usize::from(at)], (first_new + new) as Key);
+            let key = self.table.find_or_add_number(coming[0], new_key);
+            // Every word is noted as new, and the note kept only if it is: a branch would often be mispredicted.
+            self.new_words[new] = word;
+            new += usize::from(key == new_key);
+            keys[usize::from(at)] = key;
+            recent.remember(word, key);
         }
-        let word = |at: usize| words[usize::from(absent[at % GROUP])];
-        let numbered = |numbering: &mut Self, at: usize, key: Key| {
-            keys[usize::from(absent[at % GROUP])] = key;
-            numbering.recent[place(word(at))] = Recent { word: word(at), key };
-        };
-        self.number_each(count, |at| Tag { word: word(at), space: NUMBERS }, |_| b"", numbered);
+        self.names.push_numbers(&self.new_words[..new]);
     }
 
     /// Numbers any amount of plain numbers, a group at a time. Returns the number of keys.
