@@ -2,6 +2,9 @@ use super::tracks::Tracks;
 use crate::memory::bits_where;
 use crate::{Key, Misses, memory};
 
+/// About how many keys have their positions in the processor's caches.
+const CACHED_KEYS: usize = 1 << 21;
+
 /// OPT at one size, fed a stride of requests at a time.
 pub(crate) struct IncrementalOpt {
     /// Without bypass the requested key takes a slot of its own, so it needs a track only from the next position.
@@ -64,6 +67,10 @@ impl IncrementalOpt {
         for (block, keys) in requests.chunks(64).enumerate() {
             let base = self.served + block * 64;
             let coming = requests.get(block * 64 + 64..block * 64 + 128).unwrap_or(keys);
+            if held_from.len() > CACHED_KEYS {
+                let distant = requests.get(block * 64 + 128..block * 64 + 192).unwrap_or_default();
+                distant.iter().for_each(|&key| memory::prefetch_far(held_from, key as usize));
+            }
             for (((&key, &later), old), new) in
                 keys.iter().zip(coming).zip(&mut stamps).zip(base as u32 + self.own_slot + 2..)
             {

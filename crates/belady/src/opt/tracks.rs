@@ -1,5 +1,3 @@
-use std::hint::select_unpredictable;
-
 use crate::memory::{self, set_bits};
 
 /// The slots that hold keys between their requests, known only by the position at which each was last busy.
@@ -57,16 +55,10 @@ impl Tracks {
 
     #[inline(always)]
     fn take_nearby(ends: &mut [u64], first: usize) -> bool {
-        let near = &mut ends[first / 64..first / 64 + 2];
-        let (before, own) = (near[0], near[1] & ((1 << (first % 64)) - 1));
-        if own | before == 0 {
-            return false;
-        }
-        // Both words are written, so that neither a branch nor an address waits for their bits.
-        let highest = |word: u64| word & (1u64 << 63).wrapping_shr(word.leading_zeros());
-        near[0] = select_unpredictable(own != 0, before, before ^ highest(before));
-        near[1] ^= highest(own);
-        true
+        let mut take_latest = |word: usize, allowed: u64| {
+            (ends[word] & allowed).checked_ilog2().map(|bit| ends[word] ^= 1 << bit).is_some()
+        };
+        take_latest(first / 64 + 1, (1 << (first % 64)) - 1) || take_latest(first / 64, u64::MAX)
     }
 
     #[inline(always)]
