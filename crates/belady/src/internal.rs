@@ -7,6 +7,7 @@ use crate::compare::{Compare, Comparison, Doubt, Summary};
 use crate::counting::Counting;
 use crate::curve::Curves;
 use crate::model::{FrontCache, Level};
+pub use crate::opt::backlog::Backlog;
 use crate::policy::{Context, PolicySpec};
 use crate::{Key, Misses, Progress, Result, Trace, Warmup};
 

@@ -56,6 +56,17 @@ fn with_no_flags_it_picks_sizes_and_the_thread_count_changes_nothing() {
 }
 
 #[test]
+fn opt_misses_the_same_after_reading_in_the_readers_spare_time_and_on_a_thread_of_its_own() {
+    let desk = Desk::new();
+    // Long enough for the strides that wait to reach their limit.
+    desk.ok("generate zipf --keys 50k -n 700k -o trace");
+    for policies in ["opt", "fifo"] {
+        let on = |threads| desk.ok(&format!("compare trace -p {policies} -s 900 --threads {threads} --output csv"));
+        assert_eq!([on(2), on(3)], [(); 2].map(|()| on(1)));
+    }
+}
+
+#[test]
 fn bad_input_exits_with_2_and_names_place_cause_and_cure() {
     let desk = Desk::with(&[("empty", ""), ("bad.csv", "time,key\n1,a\n2\n3,b\n"), ("good", "a\nb\n")]);
     desk.refuses("compare missing", &["missing: no such file", "check the path"]);

@@ -8,7 +8,7 @@ use belady::compare::Comparison;
 use belady::internal::StreamingOpt;
 use belady::policy::PolicySpec;
 use belady_trace::Reading;
-use belady_trace::internal::load_watched;
+use belady_trace::internal::{load_watched, with_backlog};
 
 pub use self::charts::{Breakdown, ChartData, KeyMisses, Window};
 use self::plan::Plan;
@@ -69,8 +69,8 @@ pub fn run(source: &Source, settings: &CompareSettings, extras: &Extras, context
     let plan = Plan::new(settings, extras)?;
     let (setup, system, dialect) = (&plan.setup, settings.model.preset(), context.dialect);
     let can_stream = plan.can_stream_opt() && !source.is_held() && !source.has_initial_keys();
-    let mut opt = StreamingOpt::new(if can_stream { &plan.sizes } else { &[] }, setup.model.may_bypass());
-    let reader = plan.adjust(source.reader(&settings.reading, context));
+    let mut opt = StreamingOpt::beside_reader(if can_stream { &plan.sizes } else { &[] }, setup.model.may_bypass());
+    let reader = with_backlog(plan.adjust(source.reader(&settings.reading, context)), opt.backlog());
 
     if opt.covers_all() && plan.is_opt_alone() && extras.charts == Charts::None {
         let mut reading = reader.stream(|keys, _| opt.push(keys))?;

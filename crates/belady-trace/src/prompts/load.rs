@@ -73,7 +73,8 @@ impl Pass<'_> {
         (tree.file, tree.line) = (display(input.name().as_bytes()), 1);
         let chunks = Chunks::new(stream, Framing::Lines(None), reader.parallelism.chunk_bytes);
         let parse = |text: &[u8], chunk: &mut Chunk| layout.parser.parse(text, chunk);
-        let outcome = pipeline::run(chunks, reader.parallelism.threads, Chunk::default, parse, |chunk| tree.add(chunk));
+        let outcome =
+            pipeline::run(chunks, reader.parallelism.threads, || false, Chunk::default, parse, |chunk| tree.add(chunk));
         outcome.map_err(|error| match error.kind {
             ErrorKind::Malformed | ErrorKind::TooLarge => error.at(Place::Line(tree.line)),
             _ => error,

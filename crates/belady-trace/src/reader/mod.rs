@@ -54,7 +54,7 @@ impl Reader {
             options: Options::default(),
             initial: Vec::new(),
             block_numbers: false,
-            parallelism: Parallelism { threads: threads.min(MAX_THREADS), chunk_bytes: 256 << 10 },
+            parallelism: Parallelism { threads: threads.min(MAX_THREADS), chunk_bytes: 256 << 10, backlog: None },
             progress: Progress::default(),
         }
     }
@@ -243,6 +243,6 @@ impl Reader {
     }
 
     fn run<'a>(&'a self, options: &'a Options, collector: Collector<'a>) -> Result<Finished> {
-        Pass::new(options, &self.progress, self.parallelism, collector).run(&self.inputs)
+        Pass::new(options, &self.progress, &self.parallelism, collector).run(&self.inputs)
     }
 }

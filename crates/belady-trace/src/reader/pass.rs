@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use belady::internal::Backlog;
 use belady::{Key, Progress};
 
 use super::finish::{self, Finished};
@@ -21,7 +22,7 @@ use crate::text::escape;
 pub(crate) struct Pass<'a> {
     options: &'a Options,
     progress: &'a Progress,
-    parallelism: Parallelism,
+    parallelism: &'a Parallelism,
     collector: Collector<'a>,
     hasher: foldhash::fast::RandomState,
     reading: Reading,
@@ -32,17 +33,19 @@ pub(crate) struct Pass<'a> {
     records: u64,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct Parallelism {
     pub threads: usize,
     pub chunk_bytes: usize,
+    /// Work for threads that have nothing to read.
+    pub backlog: Option<Backlog>,
 }
 
 impl<'a> Pass<'a> {
     pub fn new(
         options: &'a Options,
         progress: &'a Progress,
-        parallelism: Parallelism,
+        parallelism: &'a Parallelism,
         collector: Collector<'a>,
     ) -> Self {
         let reading = Reading::default();
@@ -83,7 +86,7 @@ impl<'a> Pass<'a> {
         let rules = self.adopt(input, format, &plan)?;
 
         self.collector.tally.place = place;
-        let Parallelism { threads, chunk_bytes } = self.parallelism;
+        let Parallelism { threads, chunk_bytes, ref backlog } = *self.parallelism;
         let (threads, chunk_bytes) = match known_len {
             Some(len) if len < chunk_bytes => (1, len + 1),
             _ => (threads, chunk_bytes),
@@ -103,7 +106,8 @@ impl<'a> Pass<'a> {
             stop.store(!matches!(flow, Ok(ControlFlow::Continue(()))), Ordering::Relaxed);
             flow
         };
-        let outcome = pipeline::run(chunks, threads, || Batch::new(rules.clone()), parse, consume);
+        let spare_time = || backlog.as_ref().is_some_and(Backlog::serve_one);
+        let outcome = pipeline::run(chunks, threads, spare_time, || Batch::new(rules.clone()), parse, consume);
         outcome.and_then(|()| self.check_promise(&plan)).map_err(|error| match error.kind {
             ErrorKind::Malformed | ErrorKind::TooLarge if !is_too_large => error.at(self.collector.tally.place),
             _ => error,

@@ -46,9 +46,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// While enough batches are ready, a helper calls `spare_time`, for as long as that says that it did some work.
 pub(crate) fn run<B: Send>(
     chunks: Chunks,
     threads: usize,
+    spare_time: impl Fn() -> bool + Sync,
     new_batch: impl Fn() -> B,
     parse: impl Fn(&[u8], &mut B) + Sync,
     consume: impl FnMut(&B) -> Result<ControlFlow<()>>,
@@ -61,7 +63,7 @@ pub(crate) fn run<B: Send>(
     let pipeline = Pipeline { parse: &parse, source, queue, changed: Condvar::new() };
     std::thread::scope(|scope| {
         // Short of memory or of threads, the work is done with fewer helpers.
-        let start_helper = || std::thread::Builder::new().spawn_scoped(scope, || pipeline.help()).is_ok();
+        let start_helper = || std::thread::Builder::new().spawn_scoped(scope, || pipeline.help(&spare_time)).is_ok();
         let helpers = (1..threads).take_while(|_| start_helper()).count();
         // Waiting on a quiet pipe would keep the consumer from the batch that ends the job.
         pipeline.lead(consume, !is_live || helpers == 0)
@@ -106,10 +108,13 @@ impl<B> Pipeline<'_, B> {
         }
     }
 
-    fn help(&self) {
+    fn help(&self, spare_time: impl Fn() -> bool) {
         let _stop = StopOnExit(self);
         let mut buffer = Vec::new();
+        let is_running_low =
+            |queue: MutexGuard<'_, Queue<B>>| queue.stopped || queue.can_read() && queue.ready.len() < BATCHES_A_THREAD;
         loop {
+            while !is_running_low(lock(&self.queue)) && spare_time() {}
             match self.wait_until(Queue::can_read) {
                 queue if queue.stopped => return,
                 queue => self.produce(queue, &mut buffer),

@@ -8,6 +8,7 @@ use super::{Compare, Comparison, TraceCounts};
 use crate::background::Background;
 use crate::counting::Tally;
 use crate::opt::IncrementalOpt;
+use crate::opt::backlog::Backlog;
 use crate::progress::STRIDE;
 use crate::{Capacity, Key, Misses, Result, Size, Trace, Unit};
 
@@ -23,7 +24,34 @@ pub struct StreamingOpt {
     requests: usize,
 }
 
-type Run = Background<Arc<Vec<Key>>, Misses>;
+/// OPT at one size.
+enum Run {
+    OwnThread(Background<Arc<Vec<Key>>, Misses>),
+    SpareTime(Backlog),
+}
+
+impl Run {
+    fn on_own_thread(mut opt: IncrementalOpt) -> Self {
+        Self::OwnThread(Background::<Arc<Vec<Key>>, _>::start(move |strides| {
+            strides.into_iter().for_each(|keys| opt.serve(&keys, |_, _| {}));
+            opt.finish()
+        }))
+    }
+
+    fn send(&self, stride: Arc<Vec<Key>>) {
+        match self {
+            Self::OwnThread(thread) => thread.send(stride),
+            Self::SpareTime(backlog) => backlog.add(stride),
+        }
+    }
+
+    fn finish(self) -> Misses {
+        match self {
+            Self::OwnThread(thread) => thread.finish(),
+            Self::SpareTime(backlog) => backlog.finish(),
+        }
+    }
+}
 
 /// OPT's misses at a size, with or without bypass.
 #[derive(Debug, Clone)]
@@ -36,16 +64,23 @@ pub(super) struct KnownOptimum {
 impl StreamingOpt {
     /// Starts on those sizes that are known before the trace is.
     pub fn new(sizes: &[Size], bypass: bool) -> Self {
+        Self::start(sizes, bypass, Run::on_own_thread)
+    }
+
+    /// As [`new`](Self::new), for keys from a reader that is given the [`backlog`](Self::backlog).
+    pub fn beside_reader(sizes: &[Size], bypass: bool) -> Self {
+        match rayon::current_num_threads() {
+            2 => Self::start(sizes, bypass, |opt| Run::SpareTime(Backlog::new(opt))),
+            _ => Self::new(sizes, bypass),
+        }
+    }
+
+    fn start(sizes: &[Size], bypass: bool, start_run: fn(IncrementalOpt) -> Run) -> Self {
         let mut runs: Vec<(u64, Run)> = Vec::new();
         for size in sizes.iter().filter(|size| size.unit() == Some(Unit::Objects)) {
             let size = size.resolve(Capacity::objects(0)).size;
             if size > 0 && runs.len() + 1 < rayon::current_num_threads() && runs.iter().all(|run| run.0 != size) {
-                let run = Run::start(move |strides| {
-                    let mut opt = IncrementalOpt::new(size, bypass, &[]);
-                    strides.into_iter().for_each(|keys| opt.serve(&keys, |_, _| {}));
-                    opt.finish()
-                });
-                runs.push((size, run));
+                runs.push((size, start_run(IncrementalOpt::new(size, bypass, &[]))));
             }
         }
         Self {
@@ -56,6 +91,14 @@ impl StreamingOpt {
             sent: VecDeque::new(),
             requests: 0,
         }
+    }
+
+    /// The work that waits for the reader's spare time, if any does.
+    pub fn backlog(&self) -> Option<Backlog> {
+        self.runs.iter().find_map(|(_, run)| match run {
+            Run::OwnThread(_) => None,
+            Run::SpareTime(backlog) => Some(backlog.clone()),
+        })
     }
 
     /// Whether every size is running, so that OPT alone needs no trace in memory.

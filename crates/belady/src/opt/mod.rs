@@ -4,6 +4,7 @@
 //! reuses in the order of their ends, each onto the track that became free latest before it, holds
 //! as many as any schedule can. These are the very hits of farthest in future, found without looking ahead.
 
+pub(crate) mod backlog;
 mod incremental;
 mod tracks;
 
