@@ -14,7 +14,9 @@ use crate::{Key, Misses, Progress, Result, Trace, Warmup};
 /// Allocation that can fail, and hints to the processor.
 pub mod memory {
     pub use crate::available_memory::{check_available, out_of_memory, try_reserve, try_reserve_table};
-    pub use crate::memory::{accelerated, filled, prefetch, prefetch_far, reserve, set_bits, zeroed};
+    pub use crate::memory::{
+        Vectors, accelerated, accelerated_with, filled, prefetch, prefetch_far, reserve, set_bits, zeroed,
+    };
 }
 
 /// Refuses more than [`MAX_REQUESTS`](crate::MAX_REQUESTS).

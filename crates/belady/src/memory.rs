@@ -53,16 +53,49 @@ pub(crate) fn is_accelerated() -> bool {
 /// Only what is inlined into it gains, so mark the closure `#[inline(always)]`.
 #[inline(always)]
 pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
+    accelerated_with(
+        #[inline(always)]
+        |_| work(),
+    )
+}
+
+/// As [`accelerated`], for work that needs a vector step which the compiler does not find by itself.
+#[inline(always)]
+pub fn accelerated_with<T>(work: impl FnOnce(Vectors) -> T) -> T {
     #[cfg(target_arch = "x86_64")]
     if is_accelerated() {
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn with_features<T>(work: impl FnOnce() -> T) -> T {
-            work()
+        fn with_features<T>(work: impl FnOnce(Vectors) -> T) -> T {
+            work(Vectors { has_avx2: true })
         }
         // SAFETY: the processor has just been found to have every feature that the function enables.
         return unsafe { with_features(work) };
     }
-    work()
+    work(Vectors::default())
+}
+
+/// The vector instructions that may be used; by default, none.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Vectors {
+    #[cfg(target_arch = "x86_64")]
+    has_avx2: bool,
+}
+
+impl Vectors {
+    /// A bit for each value that equals `wanted`.
+    #[inline(always)]
+    pub fn equal_bits(self, values: &[u64; 4], wanted: u64) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx2 {
+            use std::arch::x86_64::*;
+            // SAFETY: `has_avx2` is only set once the processor has been found to have it. The load reads `values`.
+            return unsafe {
+                let (values, wanted) = (_mm256_loadu_si256(values.as_ptr().cast()), _mm256_set1_epi64x(wanted as i64));
+                _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(values, wanted))) as u32
+            };
+        }
+        values.iter().rev().fold(0, |bits, &value| bits << 1 | u32::from(value == wanted))
+    }
 }
 
 /// `vec![value; len]`, on huge pages where the system has them.

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use std::hint::select_unpredictable;
 
 use belady::Key;
-use belady::internal::memory;
+use belady::internal::memory::{self, Vectors};
 
 use super::names::NUMBERS;
 
@@ -126,15 +126,15 @@ impl KeyHashTable {
     ///
     /// Whether a number is new cannot be predicted, so both cases take the same steps.
     #[inline(always)]
-    pub fn find_or_add_number(&mut self, hash: u64, new_key: Key) -> Key {
+    pub fn find_or_add_number(&mut self, vectors: Vectors, hash: u64, new_key: Key) -> Key {
         let mut at = self.home(hash);
         loop {
             let bucket = &mut self.buckets[at];
             let len = bucket.len as usize;
             // Empty slots hold the hash 0, and the first of them is at `len`.
-            let index = (0..SLOTS)
-                .rev()
-                .fold(len, |index, slot| select_unpredictable(bucket.hashes[slot] == hash, slot, index));
+            let [first @ .., last] = &bucket.hashes;
+            let matches = vectors.equal_bits(first, hash) | u32::from(*last == hash) << (SLOTS - 1);
+            let index = (matches | 1 << len).trailing_zeros() as usize;
             if index < SLOTS {
                 let key = select_unpredictable(index == len, new_key, bucket.keys[index]);
                 if key >= NEEDS_CONFIRMING {
@@ -208,18 +208,23 @@ mod tests {
 
     #[test]
     fn a_number_keeps_its_key_among_texts_with_the_same_hash() {
+        add_and_find_numbers(Vectors::default());
+        memory::accelerated_with(add_and_find_numbers);
+    }
+
+    fn add_and_find_numbers(vectors: Vectors) {
         let mut table = KeyHashTable::new();
         table.reserve(100).unwrap();
         // 0 is also what an empty slot holds.
-        let hashes = [0, 1, 2, 3, u64::MAX, u64::MAX - 1, u64::MAX - 2, u64::MAX - 3];
+        let hashes = [0, 1, 2, 3, 4, 5, u64::MAX, u64::MAX - 1, u64::MAX - 2, u64::MAX - 3];
         for (text_key, &hash) in (100..).zip(hashes.iter().skip(1).step_by(2)) {
             table.set(table.find(hash, TEXTS, |_| false).0, hash, TEXTS, text_key);
         }
         for (key, hash) in (0..).zip(hashes) {
-            assert_eq!(table.find_or_add_number(hash, key), key);
+            assert_eq!(table.find_or_add_number(vectors, hash, key), key);
         }
         for (key, hash) in (0..).zip(hashes) {
-            assert_eq!(table.find_or_add_number(hash, 99), key);
+            assert_eq!(table.find_or_add_number(vectors, hash, 99), key);
             assert_eq!(table.find(hash, NUMBERS, |_| true).1, Some(key));
         }
         assert_eq!(table.find(1, TEXTS, |_| true).1, Some(100));

@@ -17,6 +17,10 @@ pub(crate) const TEXTS: u32 = 1;
 /// Volumes take the spaces from here up.
 pub(crate) const FIRST_VOLUME: u32 = 2;
 
+/// A trace with the first number of keys gets room for the second.
+const MANY_KEYS: usize = 1 << 15;
+const MILLIONS_OF_KEYS: usize = 1 << 21;
+
 /// The name of each dense key. No two are the same.
 ///
 /// A block on a volume is `volume:block`. An object that takes over the name of another, after
@@ -136,6 +140,10 @@ impl Names {
 
     /// Makes sure that adding this many keys, with this much text, cannot run out of memory.
     pub(crate) fn make_room(&mut self, keys: usize, text_len: usize) -> belady::Result<()> {
+        if self.words.len() > MANY_KEYS && self.words.capacity() < MILLIONS_OF_KEYS {
+            // Only addresses are taken, and each doubling that this spares would touch new pages. A refusal does no harm.
+            let _ = memory::try_reserve(&mut self.words, MILLIONS_OF_KEYS);
+        }
         memory::try_reserve(&mut self.words, keys)?;
         if text_len > 0 || !self.details.is_empty() {
             let missing = self.words.len() - self.details.len();

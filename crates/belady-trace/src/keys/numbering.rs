@@ -1,7 +1,7 @@
 //! Numbers objects densely, in the order of their first request.
 
 use belady::Key;
-use belady::internal::memory;
+use belady::internal::memory::{self, Vectors};
 use hashbrown::{HashMap, HashSet};
 
 use super::deletions::{Deletions, EarlyDeletions};
@@ -147,14 +147,14 @@ impl Numbering {
 
     /// Numbers at most [`GROUP`] plain numbers, while nothing has been deleted.
     pub fn number_all(&mut self, words: &[u64], keys: &mut [Key]) {
-        memory::accelerated(
+        memory::accelerated_with(
             #[inline(always)]
-            || self.number_recent_first(words, keys),
+            |vectors| self.number_recent_first(vectors, words, keys),
         );
     }
 
     #[inline(always)]
-    fn number_recent_first(&mut self, words: &[u64], keys: &mut [Key]) {
+    fn number_recent_first(&mut self, vectors: Vectors, words: &[u64], keys: &mut [Key]) {
         let recent = self.recent.get_or_insert_with(RecentNumbers::new);
         self.hashes.resize(GROUP + PREFETCHED, 0);
         let (hashes, mut absent, mut count) = (&mut self.hashes[..GROUP + PREFETCHED], [0u16; GROUP], 0);
@@ -175,7 +175,7 @@ impl Numbering {
             self.table.prefetch(coming[PREFETCHED]);
             self.table.prefetch_overflow(coming[PREFETCHED / 2]);
             let (word, new_key) = (words[usize::from(at)], (first_new + new) as Key);
-            let key = self.table.find_or_add_number(coming[0], new_key);
+            let key = self.table.find_or_add_number(vectors, coming[0], new_key);
             // Every word is noted as new, and the note kept only if it is: a branch would often be mispredicted.
             self.new_words[new] = word;
             new += usize::from(key == new_key);
