@@ -174,10 +174,10 @@ proptest! {
 
     #[test]
     fn long_columns_of_numbers_are_read_as_on_the_plain_path(
-        numbers in vec((any::<u64>(), 0..64), 30..110), odd in select(vec!["5", "05", " 5", "5 ", "5x", "", "18446744073709551616"]),
+        numbers in vec((any::<u64>(), 0u32..64), 30..110), odd in select(vec!["5", "05", " 5", "5 ", "5x", "", "18446744073709551616"]),
         place: Index, delimiter in select(vec![",", ", "]), line_end in select(vec!["\n", "\r\n"]),
     ) {
-        let mut keys: Vec<String> = numbers.iter().map(|(number, shift)| (number >> shift).to_string()).collect();
+        let mut keys: Vec<String> = numbers.iter().map(|&(number, shift): &(u64, u32)| (number >> shift).to_string()).collect();
         *place.get_mut(&mut keys) = odd.into();
         let rows: String = keys.iter().map(|key| format!("1{delimiter}{key}{line_end}")).collect();
         let base = reader(format!("n,key{line_end}{rows}")).format("csv");

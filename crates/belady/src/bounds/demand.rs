@@ -48,7 +48,8 @@ impl Demand {
         reuses.for_each(|reuse| {
             let ((first, end), size) = (cuts_of(reuse, spacing_bits), reuse.size as i64);
             let highest_cost = measure.bytes_per_unit(size as f64) * (sums[end as usize] - sums[first as usize]);
-            if if is_long { highest_cost < 1.0 } else { first == end } {
+            let is_sure = if is_long { highest_cost < 1.0 } else { first == end };
+            if is_sure {
                 changes[first as usize] += size;
                 changes[end as usize] -= size;
             } else {

@@ -26,9 +26,7 @@ impl Order {
     /// Ranks the reuses by a cost of zero or more.
     #[inline(always)]
     pub fn by(reuses: Reuses, bulk_costs: &'static [f32], cost: impl Fn(Reuse) -> f32) -> Self {
-        let mut ranks = Vec::new();
-        memory::reserve(&mut ranks, reuses.gaps());
-        ranks.resize(reuses.gaps(), NONE);
+        let mut ranks = memory::filled(NONE, reuses.gaps());
         reuses.for_each(
             #[inline(always)]
             |reuse| ranks[reuse.start as usize - 1] = rank_of(cost(reuse)),
@@ -40,11 +38,9 @@ impl Order {
 /// The requests that the schedule hits.
 pub(super) fn pack(reuses: Reuses, order: Order, progress: &Progress) -> Result<Misses> {
     // The cheap reuses are most of all, and fit together; one pass accepts them without the tree.
-    let mut tries = order.bulk_costs.iter().map(|&cost| rank_of(cost)).chain([1]);
-    let bulk = tries.find_map(|rank| Bulk::below(rank, reuses, &order));
-    let Some(Bulk { mut hits, mut others, stretches, free }) = bulk.or_else(|| Bulk::below(0, reuses, &order)) else {
-        return Ok(Misses::none(reuses.gaps()));
-    };
+    let mut tries = order.bulk_costs.iter().map(|&cost| rank_of(cost)).chain([1, 0]);
+    let Bulk { mut hits, mut others, stretches, free } =
+        tries.find_map(|rank| Bulk::below(rank, reuses, &order)).expect("no reuse ranks below 0, so that bulk fits");
     let mut slack = Slack::new(free);
     drop(order);
     others.sort_unstable_by_key(|other| u64::from(other.rank) << 32 | u64::from(other.end));

@@ -103,14 +103,14 @@ fn refine(
         return progress.advance(MAX_ROUNDS).map(|()| bracket);
     }
     let mut prices = Prices::new(reuses, measure, allowed);
-    let (mut round, mut work, mut reported) = (0, 0, 0);
+    let (mut round, mut reported) = (0, 0);
     for (last_round, size_penalty) in STAGES {
         // Before the first schedule, a few more rounds are worth having if they are cheap.
         let last_round = if prices.has_cheap_rounds() { last_round.max(32) } else { last_round };
-        while round < last_round && work < MAX_WORK {
+        while round < last_round && prices.work() < MAX_WORK {
             prices.adjust();
-            (round, work) = (round + 1, prices.work());
-            let done = round.max(work * MAX_ROUNDS / MAX_WORK).min(MAX_ROUNDS);
+            round += 1;
+            let done = round.max(prices.work() * MAX_ROUNDS / MAX_WORK).min(MAX_ROUNDS);
             progress.advance(done - std::mem::replace(&mut reported, done))?;
         }
         // For bytes the fractional bound is already the best that any prices give.
@@ -121,7 +121,7 @@ fn refine(
             let order = prices.order(if measure == Measure::Misses { size_penalty } else { 0.0 });
             bracket.upper = bracket.upper.min(reuses.replay(&pack(reuses, order, progress)?, measure));
         }
-        if is_narrow(&bracket) || work >= MAX_WORK {
+        if is_narrow(&bracket) || prices.work() >= MAX_WORK {
             break;
         }
         prices = prices.with_finer_cuts();

@@ -27,7 +27,7 @@ pub struct Profiling {
 impl Profiling {
     pub(super) fn new(with_opt: bool, with_lru: bool, bypass: bool, warmup: u64) -> Self {
         let opt = with_opt.then(|| Worker::start(Profiler::Opt(Box::new(OptProfiler::new(bypass)))));
-        let lru = with_lru.then(|| Worker::start(Profiler::Lru(Box::new(LruProfiler::new()))));
+        let lru = with_lru.then(|| Worker::start(Profiler::Lru(Box::default())));
         Self { workers: [opt, lru], buffer: Vec::new(), bypass, warmup, warming: warmup > 0, read: 0, distinct: 0 }
     }
 

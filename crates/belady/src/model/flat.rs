@@ -3,7 +3,7 @@
 use super::{BracketGoal, CacheKind, StackPolicy, StackTrace};
 use crate::bounds::{self, Brackets};
 use crate::opt::Opt;
-use crate::policy::{Context, PolicySpec, Replayer, replay_equal_objects};
+use crate::policy::{Context, PolicySpec, Replayer};
 use crate::{Capacity, Misses, Progress, Result, Trace};
 
 pub(super) struct Flat {
@@ -20,8 +20,7 @@ impl Flat {
 impl CacheKind for Flat {
     fn replay(&self, policy: &PolicySpec, capacity: Capacity, seed: u64, progress: &Progress) -> Result<Misses> {
         let context = Context::new(&self.trace, capacity)?.with_seed(seed);
-        replay_equal_objects(policy, &context, progress)
-            .unwrap_or_else(|| self.replayer.run(policy, &context, progress))
+        self.replayer.run(policy, &context, progress)
     }
 
     fn exact_optimum(&self, size: u64, bypass: bool, progress: &Progress) -> Result<Misses> {

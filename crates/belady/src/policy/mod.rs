@@ -6,10 +6,9 @@
 
 mod admission;
 mod builtin;
-mod by_position;
 mod cache;
 mod context;
-mod equal_objects;
+mod fast_replay;
 mod parameter;
 mod parts;
 mod registry;
@@ -19,10 +18,9 @@ mod spec;
 
 pub use admission::{Admission, AdmissionInfo, admission_filters};
 pub(crate) use builtin::drrip_in_sets;
-pub(crate) use by_position::Replayer;
 pub use cache::Cache;
 pub use context::Context;
-pub(crate) use equal_objects::replay_equal_objects;
+pub(crate) use fast_replay::Replayer;
 pub use parameter::Parameter;
 pub use registry::{PolicyInfo, policies};
 pub use simulator::{Simulator, Step};

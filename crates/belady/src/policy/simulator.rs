@@ -64,7 +64,7 @@ impl Simulator {
         self.cache.lists_victims = true;
         let hit = self.serve(key);
         self.cache.lists_victims = false;
-        self.illegal_eviction()?;
+        self.check()?;
         if !hit {
             self.cache.evicted.retain(|&victim| victim != key);
         }
@@ -92,7 +92,7 @@ impl Simulator {
     pub(super) fn replay(&mut self, keys: &[Key], missed: &mut [u64]) -> Result<()> {
         if self.clock.is_none() {
             self.policy.replay(keys, &mut self.cache, missed);
-            return self.illegal_eviction();
+            return self.check();
         }
         for (index, &key) in keys.iter().enumerate() {
             if let Some(&coming) = keys.get(index + LOOKAHEAD) {
@@ -101,7 +101,7 @@ impl Simulator {
             self.follow_clock();
             missed[index / 64] |= u64::from(!self.serve(key)) << (index % 64);
         }
-        self.illegal_eviction()
+        self.check()
     }
 
     /// Sets the clock to the time of the trace's next request. Past the last one it stands still.
@@ -113,8 +113,9 @@ impl Simulator {
         }
     }
 
+    /// Reports an illegal eviction. A model that runs its own loop calls it once a stride.
     #[inline]
-    fn illegal_eviction(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let Some(key) = self.cache.illegal_victim else { return Ok(()) };
         let position = self.cache.time.saturating_sub(self.initial_keys);
         Err(Error::IllegalEviction { policy: self.label.clone(), position, key })
@@ -155,10 +156,5 @@ impl Simulator {
     #[inline]
     pub(crate) fn set_now(&mut self, nanoseconds: i64) {
         self.cache.now = nanoseconds;
-    }
-
-    /// Reports an illegal eviction. Call it once a stride.
-    pub(crate) fn check(&self) -> Result<()> {
-        self.illegal_eviction()
     }
 }

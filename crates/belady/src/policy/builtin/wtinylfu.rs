@@ -36,7 +36,7 @@ impl Segments {
     /// Gives the window its room, and the protected list a share of the rest.
     pub(super) fn divide(&mut self, window_limit: u64, protected_share: f64, grain: Grain) {
         self.window_limit = window_limit;
-        self.protected_limit = grain.share_of(grain.capacity() - window_limit, protected_share);
+        self.protected_limit = protected_limit(window_limit, protected_share, grain);
     }
 
     /// Moves a list's surplus to probation.
@@ -86,7 +86,11 @@ impl Segments {
 pub(in crate::policy) fn default_segment_limits(context: &Context) -> [u64; 2] {
     let grain = Grain::new(context);
     let window = grain.share(WINDOW_SHARE.default);
-    [window, grain.share_of(grain.capacity() - window, PROTECTED_SHARE.default)]
+    [window, protected_limit(window, PROTECTED_SHARE.default, grain)]
+}
+
+fn protected_limit(window_limit: u64, share: f64, grain: Grain) -> u64 {
+    grain.share_of(grain.capacity() - window_limit, share)
 }
 
 struct WTinyLfu {

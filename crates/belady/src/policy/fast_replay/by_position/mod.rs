@@ -7,7 +7,6 @@
 //! to another queue. All other hits cost nothing.
 //!
 //! The next requests decide nothing: they only say where to leave a mark, and whether a key has come again by now.
-//! Each replay here is tested to miss exactly the requests that its [`Policy`](super::Policy) does.
 
 mod arc;
 mod counter;
@@ -20,13 +19,13 @@ mod wtinylfu;
 use std::sync::OnceLock;
 
 use self::marks::Marks;
-use super::{Context, PolicySpec};
 use crate::available_memory::check_available;
+use crate::policy::Context;
 use crate::progress::STRIDE;
 use crate::{Key, Misses, Progress, Result, Trace, Unit, memory};
 
-/// The replays of one trace, and what they share.
-pub(crate) struct Replayer {
+/// What the replays of one trace share.
+pub(super) struct ByPosition {
     trace: Trace,
     /// Whether there is memory to spare for the trace's next uses.
     has_room: OnceLock<bool>,
@@ -97,35 +96,32 @@ trait Replay {
     fn into_misses(self) -> Misses;
 }
 
-impl Replayer {
-    pub(crate) fn new(trace: &Trace) -> Self {
+impl ByPosition {
+    pub(super) fn new(trace: &Trace) -> Self {
         Self { trace: trace.clone(), has_room: OnceLock::new() }
     }
 
-    /// As [`PolicySpec::run`], for a context made from this trace.
-    pub(crate) fn run(&self, policy: &PolicySpec, context: &Context, progress: &Progress) -> Result<Misses> {
-        let run: fn(Requests, &Misses, &Context, &Progress) -> Result<Misses> = match policy.built_in_with_defaults() {
-            Some("lru") => |requests, cold, _, progress| drive(lru::Lru::new(requests, cold), requests, progress),
-            Some("arc") => |requests, cold, _, progress| drive(arc::Arc::new(requests, cold), requests, progress),
-            Some("lirs") => {
+    /// `None` if there is no such replay of this policy and cache.
+    pub(super) fn replay(&self, policy: &str, context: &Context, progress: &Progress) -> Option<Result<Misses>> {
+        let run: fn(Requests, &Misses, &Context, &Progress) -> Result<Misses> = match policy {
+            "lru" => |requests, cold, _, progress| drive(lru::Lru::new(requests, cold), requests, progress),
+            "arc" => |requests, cold, _, progress| drive(arc::Arc::new(requests, cold), requests, progress),
+            "lirs" => {
                 |requests, cold, context, progress| drive(lirs::Lirs::new(requests, cold, context), requests, progress)
             }
-            Some("wtinylfu") => |requests, cold, context, progress| {
+            "wtinylfu" => |requests, cold, context, progress| {
                 drive(wtinylfu::WTinyLfu::new(requests, cold, context), requests, progress)
             },
-            _ => return policy.run(context, progress),
+            _ => return None,
         };
-        match self.requests(context) {
-            Some(requests) => run(requests, self.trace.first_requests(), context, progress),
-            None => policy.run(context, progress),
-        }
+        Some(run(self.requests(context)?, self.trace.first_requests(), context, progress))
     }
 
     /// `None` if this cache is left to the shared loop.
     fn requests(&self, context: &Context) -> Option<Requests<'_>> {
         let (trace, capacity) = (&self.trace, context.capacity());
         let has_room = *self.has_room.get_or_init(|| check_available(10 * trace.len() as u64).is_ok());
-        if !has_room || !trace.initial().is_empty() {
+        if !has_room {
             return None;
         }
         let sizes = match context.unit() {

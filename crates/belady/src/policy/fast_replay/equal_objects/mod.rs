@@ -1,14 +1,13 @@
 //! Faster replays of the default policies that are built from FIFO queues, for a cache of equal objects.
 //!
 //! A hit costs these policies so little that most of their time in the shared loop goes on its weights and checks.
-//! Each replay here is tested to miss exactly the requests that its [`Policy`](super::Policy) does.
 
 mod fifo;
 mod ring;
 mod s3fifo;
 mod sieve;
 
-use super::{Context, PolicySpec};
+use crate::policy::Context;
 use crate::progress::STRIDE;
 use crate::{Key, Misses, Progress, Result, Unit, memory};
 
@@ -20,17 +19,13 @@ trait Replay {
     fn prefetch(&self, key: Key);
 }
 
-/// As [`PolicySpec::run`], or `None` if there is no such replay of this policy and cache.
-pub(crate) fn replay_equal_objects(
-    policy: &PolicySpec,
-    context: &Context,
-    progress: &Progress,
-) -> Option<Result<Misses>> {
-    let trace = context.trace().filter(|trace| trace.initial().is_empty() && context.unit() == Unit::Objects)?;
+/// `None` if there is no such replay of this policy and cache.
+pub(super) fn replay(policy: &str, context: &Context, progress: &Progress) -> Option<Result<Misses>> {
+    let trace = context.trace().filter(|_| context.unit() == Unit::Objects)?;
     // A cache with room for more than all keys is never full, and its queues need not be as long as it.
     let (keys, key_count) = (trace.requests(), context.key_count());
     let size = context.capacity().min(key_count as u64) as usize;
-    Some(match policy.built_in_with_defaults()? {
+    Some(match policy {
         "fifo" => drive(fifo::Fifo::new(key_count, size), keys, progress),
         "sieve" => drive(sieve::Sieve::new(key_count, size), keys, progress),
         "s3fifo" => drive(s3fifo::S3Fifo::new(context, size), keys, progress),
