@@ -50,20 +50,12 @@ fn with_no_flags_it_picks_sizes_and_the_thread_count_changes_nothing() {
     let on = |threads| desk.ok(&format!("compare trace.zst -p all -s 64,2% --threads {threads} --output json"));
     assert_eq!(on(1), on(5));
     // With cores to spare, OPT alone never holds the trace.
-    let alone =
-        |threads| desk.ok(&format!("compare trace.zst -p opt -s 900,7 --bypass --threads {threads} --output json"));
-    assert_eq!(alone(1), alone(3));
-}
-
-#[test]
-fn opt_misses_the_same_after_reading_in_the_readers_spare_time_and_on_a_thread_of_its_own() {
-    let desk = Desk::new();
-    // Long enough for the strides that wait to reach their limit.
-    desk.ok("generate zipf --keys 50k -n 700k -o trace");
-    for policies in ["opt", "fifo"] {
-        let on = |threads| desk.ok(&format!("compare trace -p {policies} -s 900 --threads {threads} --output csv"));
-        assert_eq!([on(2), on(3)], [(); 2].map(|()| on(1)));
-    }
+    let alone = |sizes, threads| {
+        desk.ok(&format!("compare trace.zst -p opt -s {sizes} --bypass --threads {threads} --output json"))
+    };
+    assert_eq!(alone("900,7", 1), alone("900,7", 3));
+    // With two, it runs in the reader's spare time.
+    assert_eq!(alone("900", 1), alone("900", 2));
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Comparisons: their ratings, sets, warm-ups and samples.
 
 use crate::common::{run, seeded, skewed, textbook_opt, trace_of};
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use belady::compare::{Compare, Comparison};
 use belady::internal::StreamingOpt;
 use belady::policy::PolicySpec;
@@ -77,6 +79,31 @@ fn a_head_start_and_the_number_of_threads_change_nothing() {
         })
     };
     assert_eq!(on(1), on(4));
+}
+
+#[test]
+fn opt_in_spare_time_misses_the_same_whoever_serves_its_backlog() {
+    // Long enough for a backlog that nobody helps with to reach its limit.
+    let trace =
+        Trace::from_dense((0..700_001u32).map(|at| if at < 900 { at } else { at.wrapping_mul(at) % 899 }).collect())
+            .unwrap();
+    let expected = compare(&trace, "opt", &[70]).run().unwrap().results[0].misses;
+    let two_threads = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    for has_helper in [false, true] {
+        let mut opt = two_threads.install(|| StreamingOpt::beside_reader(&[Size::objects(70)], false));
+        let (backlog, is_reading) = (opt.backlog().unwrap(), AtomicBool::new(true));
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                while has_helper && is_reading.load(Ordering::Relaxed) {
+                    backlog.serve_one();
+                }
+            });
+            let pushed = trace.requests().chunks(999).try_for_each(|keys| opt.push(keys));
+            is_reading.store(false, Ordering::Relaxed);
+            pushed.unwrap();
+        });
+        assert_eq!(opt.into_comparison(900).unwrap().results[0].misses, expected);
+    }
 }
 
 #[test]
