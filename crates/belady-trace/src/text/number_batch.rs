@@ -11,12 +11,18 @@ const MOST_DIGITS: usize = 20;
 /// The window at offset `n` keeps its last `n` bytes.
 const KEEP_LAST: [u8; 2 * WINDOW] = *[[0; WINDOW], [0xff; WINDOW]].as_flattened().first_chunk().unwrap();
 
-/// The digits of each number, after as many zeros as fill its window.
-pub(super) struct NumberBatch([[u8; WINDOW]; BATCH]);
+pub(super) struct NumberBatch {
+    /// The digits of each number, after as many zeros as fill its window.
+    digits: [[u8; WINDOW]; BATCH],
+    /// Scratch space for the values of every two, four and eight digits.
+    twos: [u16; BATCH * WINDOW / 2],
+    fours: [u32; BATCH * WINDOW / 4],
+    eights: [u32; BATCH * WINDOW / 8],
+}
 
 impl NumberBatch {
     pub fn new() -> Self {
-        Self([[0; WINDOW]; BATCH])
+        Self { digits: [[0; WINDOW]; BATCH], twos: [0; _], fours: [0; _], eights: [0; _] }
     }
 
     /// Takes `text[start..end]` as the number at `index`. `None` if it has a leading zero, if its length is not that of
@@ -28,23 +34,24 @@ impl NumberBatch {
             return None;
         }
         let kept = KEEP_LAST[len..].first_chunk::<WINDOW>()?;
-        self.0[index] = std::array::from_fn(|at| (window[at] ^ b'0') & kept[at]);
+        self.digits[index] = std::array::from_fn(|at| (window[at] ^ b'0') & kept[at]);
         Some(())
     }
 
     /// Writes the first numbers. `None` if one has anything but digits, or does not fit 64 bits.
     #[inline(always)]
-    pub fn read(&self, numbers: &mut [u64]) -> Option<()> {
-        let digits = self.0[..numbers.len()].as_flattened();
+    pub fn read(&mut self, numbers: &mut [u64]) -> Option<()> {
+        let Self { digits, twos, fours, eights } = self;
+        let digits = digits[..numbers.len()].as_flattened();
         if digits.iter().fold(0, |most, &digit| digit.max(most)) > 9 {
             return None;
         }
-        let (mut twos, mut fours, mut eights) = ([0u16; BATCH * 16], [0u32; BATCH * 8], [0u32; BATCH * 4]);
         for (two, &pair) in twos.iter_mut().zip(digits.as_chunks().0) {
             let pair = u16::from_le_bytes(pair);
             *two = (pair & 0xff) * 10 + (pair >> 8);
         }
         for (four, &[high, low]) in fours.iter_mut().zip(twos.as_chunks().0) {
+            // As signed numbers, these take one instruction.
             *four = (i32::from(high as i16) * 100 + i32::from(low as i16)) as u32;
         }
         for (eight, &[high, low]) in eights.iter_mut().zip(fours.as_chunks().0) {
