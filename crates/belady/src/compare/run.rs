@@ -107,8 +107,10 @@ impl Compare {
             let run =
                 |case| (!is_on_curve(capacity, case)).then(|| self.run_case(case, capacity, simulation, &counting));
             // The slower policies tend to come last, and starting with them leaves less to wait for at the end.
-            let outcomes: Vec<_> = cases.par_iter().rev().with_max_len(1).map(run).collect();
-            outcomes.into_iter().rev().collect()
+            let in_turn = cases.iter().enumerate().rev().par_bridge();
+            let mut outcomes: Vec<_> = in_turn.map(|(index, case)| (index, run(case))).collect();
+            outcomes.sort_by_key(|&(index, _)| index);
+            outcomes.into_iter().map(|(_, outcome)| outcome).collect()
         };
         // Each set-associative size holds its own copy of the trace, so those take turns.
         let in_turns = if self.model.ways.is_some() { usize::MAX } else { 1 };

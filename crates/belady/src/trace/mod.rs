@@ -243,7 +243,7 @@ impl Trace {
             let mut upcoming = memory::filled(NEVER, self.distinct);
             let mut next_uses = memory::zeroed(self.len());
             for (index, (&key, next)) in self.requests.iter().zip(&mut next_uses).enumerate().rev() {
-                memory::prefetch(&upcoming, self.requests[index.saturating_sub(48)] as usize);
+                memory::prefetch_far(&upcoming, self.requests[index.saturating_sub(96)] as usize);
                 *next = std::mem::replace(&mut upcoming[key as usize], index as u32);
             }
             let mut first_requests = Misses::none(self.len());

@@ -44,6 +44,13 @@ impl Sketch {
         least as u8
     }
 
+    /// Whether the key's estimate is above this. Most keys fail on their first counter, and the others are not read.
+    #[inline(always)]
+    pub(crate) fn exceeds(&self, key: Key, estimate: u8) -> bool {
+        let cells = self.cells(key);
+        (0..ROWS).all(|row| self.columns[cells[row]] >> (4 * row) & CEILING > estimate.into())
+    }
+
     /// Counts a request, and returns whether that ended a period, so that all counts were halved.
     #[inline]
     pub(crate) fn add(&mut self, key: Key) -> bool {
@@ -120,13 +127,16 @@ impl Sketch {
 
     #[inline(always)]
     pub(crate) fn prefetch(&self, key: Key) {
-        self.prefetch_cells(self.cells(key));
+        for cell in self.cells(key) {
+            memory::prefetch(&self.columns, cell);
+        }
     }
 
+    /// Starts loading counters that are likely to be in no cache.
     #[inline(always)]
-    pub(crate) fn prefetch_cells(&self, cells: Cells) {
+    pub(crate) fn prefetch_far(&self, cells: Cells) {
         for cell in cells {
-            memory::prefetch(&self.columns, cell);
+            memory::prefetch_far(&self.columns, cell);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! ARC. Each side's ghosts are its evicted keys in the same order, so a second pointer trails the first.
 
-use super::marks::{ABSENT, Marks};
+use super::findings::{ABSENT, Findings};
+use super::marks::Marks;
 use super::queues::Members::{self, Marked, Unmarked};
 use super::queues::Tail;
 use super::{Replay, Requests};
@@ -25,7 +26,7 @@ struct Side {
 
 pub(super) struct Arc<'a> {
     requests: Requests<'a>,
-    found: Marks<3>,
+    found: Findings<3>,
     joined: Marks<2>,
     recent: Side,
     frequent: Side,
@@ -36,18 +37,16 @@ pub(super) struct Arc<'a> {
 impl Side {
     /// Makes a ghost of the oldest resident.
     #[inline(always)]
-    fn evict(&mut self, requests: &Requests, members: Members, now: usize, found: &mut Marks<3>) {
+    fn evict(&mut self, requests: &Requests, members: Members, now: usize, found: &mut Findings<3>) {
         let victim = self.residents.pop(requests, members, now);
-        found.prefetch(self.residents.coming(requests).next);
         found.set(ABSENT, victim.next);
         self.resident_weight -= u64::from(victim.weight);
         self.ghost_weight += u64::from(victim.weight);
     }
 
     #[inline(always)]
-    fn forget_ghost(&mut self, requests: &Requests, members: Members, now: usize, found: &mut Marks<3>) {
+    fn forget_ghost(&mut self, requests: &Requests, members: Members, now: usize, found: &mut Findings<3>) {
         let ghost = self.ghosts.pop(requests, members, now);
-        found.prefetch(self.ghosts.coming(requests).next);
         found.set(UNKNOWN, ghost.next);
         self.ghost_weight -= u64::from(ghost.weight);
     }
@@ -62,7 +61,7 @@ impl<'a> Arc<'a> {
     pub(super) fn new(requests: Requests<'a>, first_requests: &Misses) -> Self {
         Self {
             requests,
-            found: Marks::at_first_requests(first_requests, &[ABSENT, UNKNOWN]),
+            found: Findings::at_first_requests(first_requests, &[ABSENT, UNKNOWN]),
             joined: Marks::none(requests.keys.len()),
             recent: Side::default(),
             frequent: Side::default(),
@@ -136,7 +135,7 @@ fn as_float(weight: u64) -> f64 {
 impl Replay for Arc<'_> {
     #[inline(always)]
     fn begin_block(&mut self, block: usize) {
-        self.requests.prefetch_marks(block + 1, self.found.block(block + 1)[UNKNOWN], &self.found);
+        self.found.begin_block(block);
     }
 
     #[inline(always)]

@@ -8,8 +8,11 @@ use crate::policy::parts::{Cells, Fill, Popularity, Sketch};
 
 const RING: usize = 128;
 
-/// Requests counted between the prefetch of a key's counters and their use. More at once would be dropped.
-const LOOKAHEAD: usize = 6;
+/// About how many words of bits stay in the processor's caches.
+const CACHED_WORDS: usize = 1 << 16;
+
+/// Requests counted between the prefetch of a key's counters and their use.
+const LOOKAHEAD: usize = 12;
 
 pub(super) struct Counter<'a> {
     keys: &'a [Key],
@@ -67,6 +70,10 @@ impl<'a> Counter<'a> {
             return None;
         }
         (0..64).step_by(16).for_each(|at| memory::prefetch(keys, 512 + at));
+        if self.saturated.len() > CACHED_WORDS {
+            let coming = self.keys.get(64 * (block + 1)..64 * (block + 2)).unwrap_or_default();
+            coming.iter().for_each(|&key| memory::prefetch_far(&self.saturated, key as usize / 32));
+        }
         let (saturated, mut skipped) = (&self.saturated[..], 0u64);
         for &key in keys {
             skipped = skipped >> 1 | u64::from(saturated[key as usize / 32] >> (key % 32)) << 63;
@@ -111,7 +118,7 @@ impl<'a> Counter<'a> {
         let is_large = sketch.is_large();
         for index in set_bits(now_due) {
             if is_large {
-                sketch.prefetch_cells(self.cells[(self.taken + LOOKAHEAD) % RING]);
+                sketch.prefetch_far(self.cells[(self.taken + LOOKAHEAD) % RING]);
             }
             let (key, has_risen) = (self.keys[start + index], sketch.increment(self.cells[self.taken % RING]));
             self.taken += 1;

@@ -1,6 +1,7 @@
 //! LIRS. The LIR keys are ordered by last request, and so are the HIR keys on the stack.
 
-use super::marks::{ABSENT, Marks};
+use super::findings::{ABSENT, Findings};
+use super::marks::Marks;
 use super::queues::Members::Unmarked;
 use super::queues::{Line, Tail};
 use super::{Entry, Replay, Requests};
@@ -18,7 +19,7 @@ const NOT_LIR: usize = 0;
 
 pub(super) struct Lirs<'a> {
     requests: Requests<'a>,
-    found: Marks<3>,
+    found: Findings<3>,
     joined: Marks<2>,
     lir: Tail,
     lir_weight: u64,
@@ -35,7 +36,7 @@ impl<'a> Lirs<'a> {
     pub(super) fn new(requests: Requests<'a>, first_requests: &Misses, context: &Context) -> Self {
         Self {
             requests,
-            found: Marks::at_first_requests(first_requests, &[ABSENT, OFF_STACK]),
+            found: Findings::at_first_requests(first_requests, &[ABSENT, OFF_STACK]),
             joined: Marks::none(requests.keys.len()),
             lir: Tail::default(),
             lir_weight: 0,
@@ -57,7 +58,6 @@ impl<'a> Lirs<'a> {
         while self.pruned < bottom {
             let (block, end) = (self.pruned / 64, bottom.min(self.pruned / 64 * 64 + 64));
             let passed = u64::MAX << (self.pruned % 64) & u64::MAX >> (64 * block + 64 - end);
-            self.requests.prefetch_marks(block + 1, self.joined.block(block + 1)[NOT_LIR] & passed, &self.found);
             for bit in set_bits(self.joined.block(block)[NOT_LIR] & passed) {
                 self.found.set(OFF_STACK, self.requests.next_uses[64 * block + bit]);
             }
@@ -69,7 +69,6 @@ impl<'a> Lirs<'a> {
     #[inline(always)]
     fn pop_lir(&mut self, now: usize) -> Entry {
         let oldest = self.lir.pop(&self.requests, Unmarked(&self.joined, NOT_LIR), now);
-        self.found.prefetch(self.lir.coming(&self.requests).next);
         self.lir_weight -= u64::from(oldest.weight);
         self.found.set(OFF_STACK, oldest.next);
         oldest
@@ -101,7 +100,7 @@ impl<'a> Lirs<'a> {
 impl Replay for Lirs<'_> {
     #[inline(always)]
     fn begin_block(&mut self, block: usize) {
-        self.requests.prefetch_marks(block + 1, self.due(block + 1), &self.found);
+        self.found.begin_block(block);
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! LRU: every request puts its key in the one queue, unless the object is larger than the cache.
 
-use super::marks::{ABSENT, Marks};
+use super::findings::{ABSENT, Findings};
+use super::marks::Marks;
 use super::queues::Members::Unmarked;
 use super::queues::Tail;
 use super::{Replay, Requests};
@@ -11,7 +12,7 @@ const TOO_LARGE: usize = 0;
 
 pub(super) struct Lru<'a> {
     requests: Requests<'a>,
-    found: Marks<1>,
+    found: Findings<1>,
     joined: Marks<2>,
     tail: Tail,
     free: u64,
@@ -19,12 +20,18 @@ pub(super) struct Lru<'a> {
 
 impl<'a> Lru<'a> {
     pub(super) fn new(requests: Requests<'a>, first_requests: &Misses) -> Self {
-        let (found, joined) = (Marks::at_first_requests(first_requests, &[ABSENT]), Marks::none(requests.keys.len()));
+        let (found, joined) =
+            (Findings::at_first_requests(first_requests, &[ABSENT]), Marks::none(requests.keys.len()));
         Self { requests, found, joined, tail: Tail::default(), free: requests.capacity }
     }
 }
 
 impl Replay for Lru<'_> {
+    #[inline(always)]
+    fn begin_block(&mut self, block: usize) {
+        self.found.begin_block(block);
+    }
+
     #[inline(always)]
     fn due(&self, block: usize) -> u64 {
         self.found.block(block)[ABSENT]
@@ -40,7 +47,6 @@ impl Replay for Lru<'_> {
         }
         while weight > self.free {
             let victim = self.tail.pop(&self.requests, Unmarked(&self.joined, TOO_LARGE), now);
-            self.found.prefetch(self.tail.coming(&self.requests).next);
             self.found.set(ABSENT, victim.next);
             self.free += u64::from(victim.weight);
         }

@@ -10,6 +10,7 @@
 
 mod arc;
 mod counter;
+mod findings;
 mod lirs;
 mod lru;
 mod marks;
@@ -18,7 +19,6 @@ mod wtinylfu;
 
 use std::sync::OnceLock;
 
-use self::marks::Marks;
 use crate::available_memory::check_available;
 use crate::policy::Context;
 use crate::progress::STRIDE;
@@ -53,14 +53,6 @@ struct Entry {
 }
 
 impl Requests<'_> {
-    /// Starts loading the marks of the next uses of these requests, among the 64 from `64 * block`.
-    #[inline(always)]
-    fn prefetch_marks<const KINDS: usize>(&self, block: usize, requests: u64, marks: &Marks<KINDS>) {
-        if let Some(next_uses) = self.next_uses.get(64 * block..).and_then(<[u32]>::first_chunk::<64>) {
-            memory::set_bits(requests).for_each(|bit| marks.prefetch(next_uses[bit % 64]));
-        }
-    }
-
     /// Starts loading the requests some way after this block.
     #[inline(always)]
     fn prefetch_after(&self, block: usize) {
@@ -86,7 +78,7 @@ impl Requests<'_> {
 /// One policy's replay. Its methods must be `#[inline(always)]`.
 trait Replay {
     /// Called before the 64 positions from `64 * block` are served.
-    fn begin_block(&mut self, _block: usize) {}
+    fn begin_block(&mut self, block: usize);
 
     /// Those of the 64 that have to be served, as far as is known now.
     fn due(&self, block: usize) -> u64;

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use super::marks::Marks;
 use super::{Entry, Requests};
-use crate::memory::bits_where;
+use crate::Key;
+use crate::memory::{bits_where, set_bits};
 
 /// Which positions of the trace put their key in a queue.
 #[derive(Clone, Copy)]
@@ -66,12 +67,11 @@ impl Tail {
         self.candidates &= self.candidates - 1;
     }
 
-    /// Another key, each time, that may soon be the oldest, to prefetch for.
+    /// The keys that may soon be the oldest, to prefetch for. Each is given once.
     #[inline(always)]
-    pub(super) fn coming(&mut self, requests: &Requests) -> Entry {
-        let position = 64 * self.blocks + self.to_prefetch.trailing_zeros() as usize;
-        self.to_prefetch &= self.to_prefetch.wrapping_sub(1);
-        requests.at(position.min(requests.next_uses.len() - 1))
+    pub(super) fn coming<'a>(&mut self, requests: &Requests<'a>) -> impl Iterator<Item = Key> + use<'a> {
+        let (keys, start) = (requests.keys, 64 * self.blocks);
+        set_bits(std::mem::take(&mut self.to_prefetch)).map(move |bit| keys[start + bit])
     }
 
     #[inline(always)]
@@ -85,7 +85,7 @@ impl Tail {
     fn enter_next_block(&mut self, requests: &Requests, members: Members, now: usize) {
         self.blocks += 1;
         // Who joins the queue in the present block or later is not known yet.
-        self.candidates = std::mem::replace(&mut self.coming, u64::MAX);
+        (self.candidates, self.to_prefetch) = (std::mem::replace(&mut self.coming, u64::MAX), 0);
         if let Some(next_uses) = requests.next_uses[..now].get(64 * self.blocks..).and_then(<[u32]>::first_chunk) {
             self.coming = bits_where(next_uses, |_, next| next > now as u32) & members.block(self.blocks);
             self.to_prefetch = self.coming;

@@ -1,7 +1,8 @@
 //! W-TinyLFU. The window and the protected list are ordered by last request, and probation is a plain line.
 
 use super::counter::Counter;
-use super::marks::{ABSENT, Marks};
+use super::findings::{ABSENT, Findings};
+use super::marks::Marks;
 use super::queues::Members::{Marked, Unmarked};
 use super::queues::{Line, Tail};
 use super::{Entry, Replay, Requests};
@@ -20,7 +21,7 @@ const UNPROTECTED: usize = 1;
 
 pub(super) struct WTinyLfu<'a> {
     requests: Requests<'a>,
-    found: Marks<3>,
+    found: Findings<3>,
     joined: Marks<2>,
     window: Segment,
     protected: Segment,
@@ -41,7 +42,7 @@ impl<'a> WTinyLfu<'a> {
         let [window, protected] = default_segment_limits(context).map(|limit| Segment { limit, ..Segment::default() });
         Self {
             requests: Requests { reads_keys: true, ..requests },
-            found: Marks::at_first_requests(first_requests, &[ABSENT]),
+            found: Findings::at_first_requests(first_requests, &[ABSENT]),
             joined: Marks::none(requests.keys.len()),
             window,
             protected,
@@ -93,9 +94,7 @@ impl<'a> WTinyLfu<'a> {
         if self.window.weight + u64::from(missed.weight) > self.window.limit {
             // A small sketch still has the candidate's counters in the processor's cache from its request.
             if sketch.is_large() {
-                let coming = self.window.tail.coming(&self.requests);
-                sketch.prefetch(coming.key);
-                self.found.prefetch(coming.next);
+                self.window.tail.coming(&self.requests).for_each(|key| sketch.prefetch_far(sketch.cells(key)));
             }
             let candidate = match self.window.weight {
                 0 => missed,
@@ -103,7 +102,7 @@ impl<'a> WTinyLfu<'a> {
                     self.requests.at(self.window.tail.oldest(&self.requests, Marked(&self.joined, JOINED_WINDOW), now))
                 }
             };
-            if defender.is_none_or(|defender| sketch.estimate(candidate.key) <= sketch.estimate(defender.key)) {
+            if defender.is_none_or(|defender| !sketch.exceeds(candidate.key, sketch.estimate(defender.key))) {
                 self.window.weight = self.window.weight.checked_sub(candidate.weight.into())?;
                 self.window.tail.pass();
                 return Some(candidate);
@@ -114,7 +113,6 @@ impl<'a> WTinyLfu<'a> {
             self.probation.pass();
             if let Some(coming) = self.probation.coming() {
                 sketch.prefetch(coming.key);
-                self.found.prefetch(coming.next);
             }
         } else {
             self.protected.tail.pass();
@@ -140,7 +138,6 @@ impl<'a> WTinyLfu<'a> {
         self.protected.weight += u64::from(request.weight);
         while self.protected.weight > self.protected.limit {
             let oldest = self.protected.tail.pop(&self.requests, Unmarked(&self.joined, UNPROTECTED), now);
-            self.found.prefetch(self.protected.tail.coming(&self.requests).next);
             self.protected.weight -= u64::from(oldest.weight);
             self.put_on_probation(oldest, now);
         }
@@ -151,7 +148,7 @@ impl Replay for WTinyLfu<'_> {
     #[inline(always)]
     fn begin_block(&mut self, block: usize) {
         self.counter.begin_block(block);
-        self.requests.prefetch_marks(block + 1, self.due(block + 1), &self.found);
+        self.found.begin_block(block);
     }
 
     #[inline(always)]
