@@ -106,9 +106,11 @@ impl Compare {
         let run_size = |(&capacity, cases): (&Capacity, &Vec<Case>)| -> Vec<_> {
             let run =
                 |case| (!is_on_curve(capacity, case)).then(|| self.run_case(case, capacity, simulation, &counting));
-            // The slower policies tend to come last, and starting with them leaves less to wait for at the end.
-            let in_turn = cases.iter().enumerate().rev().par_bridge();
-            let mut outcomes: Vec<_> = in_turn.map(|(index, case)| (index, run(case))).collect();
+            // OPT and the last policies tend to be the slowest, and starting with them leaves less to wait for at the end.
+            let mut in_turn: Vec<_> = cases.iter().enumerate().rev().collect();
+            in_turn.sort_by_key(|(_, case)| matches!(case.contender, Contender::Policy(_)));
+            let mut outcomes: Vec<_> =
+                in_turn.into_iter().par_bridge().map(|(index, case)| (index, run(case))).collect();
             outcomes.sort_by_key(|&(index, _)| index);
             outcomes.into_iter().map(|(_, outcome)| outcome).collect()
         };

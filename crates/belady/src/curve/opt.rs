@@ -104,7 +104,7 @@ impl Stack {
         let mut distance = 0;
         for (index, &key) in keys.iter().enumerate() {
             if let Some(&coming) = keys.get(index + LOOKAHEAD) {
-                memory::prefetch_far(&self.reach, coming as usize);
+                memory::prefetch(&self.reach, coming as usize);
                 let sooner = self.reach.get(keys[index + LOOKAHEAD / 2] as usize);
                 slots.prefetch(sooner.map_or(0, |&reach| reach as usize));
             }

@@ -48,7 +48,7 @@ impl<L: Label> LabelTree<L> {
             if at >= first_near {
                 self.shift_block(lanes, at, WIDTH, left_behind);
             } else {
-                memory::prefetch_far(&self.blocks, at);
+                memory::prefetch(&self.blocks, at);
                 // This may lower a maximum left of `at`, which the walk must then see.
                 self.replace_oldest_postponed(lanes, at as u32 + 1, left_behind);
                 maxima = *self.node(1, at / WIDTH);

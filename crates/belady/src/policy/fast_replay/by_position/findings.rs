@@ -78,3 +78,37 @@ impl<const KINDS: usize> Findings<KINDS> {
         Misses::from_words(self.blocks[..len.div_ceil(64)].iter().map(|block| block[ABSENT]).collect(), len)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::Findings;
+    use crate::{Misses, NEVER};
+
+    #[test]
+    fn every_mark_is_there_when_its_request_comes_however_few_follow_it() {
+        const LEN: usize = 30_000;
+        let mut random = rand_pcg::Pcg64::seed_from_u64(3);
+        for chance in [0.001, 0.05, 1.0] {
+            let (mut fast, mut plain) =
+                (Findings::<3>::at_first_requests(&Misses::none(LEN), &[]), vec![[false; 3]; LEN]);
+            for now in 0..LEN {
+                if now.is_multiple_of(64) {
+                    fast.begin_block(now / 64);
+                }
+                if random.random_bool(chance) {
+                    let (kind, farthest) = (random.random_range(0..3), 1 << random.random_range(0..15));
+                    match now + random.random_range(0..farthest) {
+                        LEN.. => fast.set(kind, NEVER),
+                        position => {
+                            fast.set(kind, position as u32);
+                            plain[position][kind] = true;
+                        }
+                    }
+                }
+                assert_eq!([0, 1, 2].map(|kind| fast.has(kind, now)), plain[now], "at {now}");
+            }
+        }
+    }
+}
