@@ -21,18 +21,26 @@ pub(crate) fn decimal(text: &[u8]) -> Option<u64> {
     value.checked_mul(POWERS[rest.len()])?.checked_add(tail)
 }
 
-const ZEROS: u64 = 0x3030_3030_3030_3030;
+/// Eight bytes of text become the values of their digits by an exclusive or with this.
+pub(super) const ZEROS: u64 = 0x3030_3030_3030_3030;
 
-/// Checks and converts eight digits at once, by pairing neighbours three times.
 #[inline(always)]
 fn eight_digits(text: u64) -> Option<u64> {
-    let digits = text ^ ZEROS;
-    if (digits | digits.wrapping_add(0x0606_0606_0606_0606)) & 0xf0f0_f0f0_f0f0_f0f0 != 0 {
-        return None;
-    }
-    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    Some((fours * 10_000 + (fours >> 32)) & 0xffff_ffff)
+    (non_digits(text ^ ZEROS) == 0).then(|| value_of_digits(text ^ ZEROS))
+}
+
+/// Zero if no byte is above 9.
+#[inline(always)]
+pub(super) fn non_digits(digits: u64) -> u64 {
+    (digits | digits.wrapping_add(0x0606_0606_0606_0606)) & 0xf0f0_f0f0_f0f0_f0f0
+}
+
+/// Converts eight digits at once, by pairing neighbours three times. Other bytes give nonsense.
+#[inline(always)]
+pub(super) fn value_of_digits(digits: u64) -> u64 {
+    let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100).wrapping_add(pairs >> 16) & 0x0000_ffff_0000_ffff;
+    (fours & 0xffff) * 10_000 + (fours >> 32)
 }
 
 /// The number, if `text` is the one way to write it. Only then can the number stand for the key.
