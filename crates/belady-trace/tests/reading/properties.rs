@@ -85,7 +85,7 @@ proptest! {
         delimiter in select(vec![",", "\t", ";"]), line_end in select(vec!["\n", "\r\n"]), chunk in 1usize..300, sizes in select(vec![Sizes::Ignored, Sizes::IfReadable]),
     ) {
         let lines = [("time", "key", "size")].into_iter().chain(rows).map(|row| [row.0, row.1, row.2].join(delimiter) + line_end);
-        let base = reader(lines.collect::<String>()).sizes(sizes);
+        let base = reader(lines.collect::<String>()).format("csv").delimiter(delimiter).sizes(sizes);
         prop_assert_eq!(outcome(base.clone().chunk_bytes(chunk)), outcome(base.times(true)));
     }
 
