@@ -29,7 +29,7 @@ jobs:
           rustup default "$version"
       - run: .ci/run
       - name: Build each crate from its own package
-        run: cargo package --locked --workspace --exclude belady-python
+        run: cargo package --locked --workspace --exclude belady-python --exclude belady-tests
 
   compatibility:
     name: Programs written for 0.1.0 still compile
