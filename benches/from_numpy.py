@@ -4,8 +4,8 @@ import json
 import sys
 import time
 
-import belady
 import numpy as np
+from belady import opt_misses
 
 RECORD = np.dtype([("time", "<u4"), ("id", "<u8"), ("size", "<u4"), ("next", "<i8")])
 
@@ -13,7 +13,7 @@ RECORD = np.dtype([("time", "<u4"), ("id", "<u8"), ("size", "<u4"), ("next", "<i
 def main(path: str, size: int) -> None:
     keys = np.fromfile(path, RECORD)["id"].copy()
     start = time.perf_counter()
-    misses = belady.opt_misses(keys, size)
+    misses = opt_misses(keys, size)
     seconds = time.perf_counter() - start
     print(json.dumps({"seconds": seconds, "results": [{"policy": "opt", "size": size, "misses": misses}]}))
 
