@@ -113,7 +113,7 @@ impl<'a> RegularRows<'a> {
     }
 
     fn read_any_numbers(&self, first: usize, column: usize, numbers: &mut [u64]) -> Option<()> {
-        for (number, (row, field)) in numbers.iter_mut().zip(self.rows().skip(first)) {
+        for (number, (row, field)) in numbers.iter_mut().zip(self.rows_from(first)) {
             *number = super::canonical(field(column)).filter(|_| !may_start_comment(row[0]))?;
         }
         Some(())
@@ -122,8 +122,13 @@ impl<'a> RegularRows<'a> {
     /// Each row's text, with any CR, and a way to get its fields without padding.
     #[inline(always)]
     pub fn rows(&self) -> impl ExactSizeIterator<Item = (&'a [u8], impl Fn(usize) -> &'a [u8])> {
+        self.rows_from(0)
+    }
+
+    #[inline(always)]
+    fn rows_from(&self, first: usize) -> impl ExactSizeIterator<Item = (&'a [u8], impl Fn(usize) -> &'a [u8])> {
         let (text, width) = (self.text, self.width);
-        self.starts.windows(width + 1).step_by(width).map(move |starts| {
+        self.starts[first * width..].windows(width + 1).step_by(width).map(move |starts| {
             let span = move |first: usize, end: usize| &text[starts[first] as usize..starts[end] as usize - 1];
             let field = move |column: usize| {
                 let field = span(column, column + 1);
