@@ -2,7 +2,7 @@
 
 use belady::curve::{LruProfiler, MAX_KEYS, OptProfiler};
 use belady::internal::memory::{check_available, try_reserve};
-use belady::{Key, NEVER};
+use belady::NEVER;
 use belady_report::curve::{CurveReport, fields};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -63,16 +63,21 @@ pub fn distances<'py>(py: Python<'py>, trace: &Trace, policy: &str, bypass: bool
         )));
     }
     let (mut opt, mut lru) = (OptProfiler::new(bypass), LruProfiler::new());
-    let mut push: Box<dyn FnMut(Key) -> Option<u64> + Send> = match policy {
-        "opt" => Box::new(move |key| opt.push(key)),
-        "lru" => Box::new(move |key| lru.push(key)),
+    let is_opt = match policy {
+        "opt" => true,
+        "lru" => false,
         _ => return Err(invalid(format!("there are no distances for {policy:?}; choose opt or lru"))),
     };
     let distances = run(py, Some(1), |context| {
         let mut distances = Vec::new();
         try_reserve(&mut distances, trace.len())?;
         for keys in trace.requests().chunks(1 << 16) {
-            distances.extend(keys.iter().map(|&key| push(key).map_or(NONE, |distance| distance as i64)));
+            let mut add = |distance: Option<u64>| distances.push(distance.map_or(NONE, |distance| distance as i64));
+            if is_opt {
+                opt.push_each(keys, add);
+            } else {
+                keys.iter().for_each(|&key| add(lru.push(key)));
+            }
             context.progress.advance(0)?;
         }
         Ok(distances)

@@ -26,11 +26,15 @@ pub(super) fn in_objects(
         StackPolicy::Opt { bypass } => {
             super::check_key_count(reduction.accesses.key_count() as u64)?;
             let mut profiler = OptProfiler::new(bypass);
-            for (access, &key) in reduction.accesses.requests().iter().enumerate() {
-                if let Some(distance) = profiler.push(key) {
-                    reuse(access, distance);
-                }
-                if (access + 1).is_multiple_of(STRIDE) {
+            let mut access = 0;
+            for stride in reduction.accesses.requests().chunks(STRIDE) {
+                profiler.push_each(stride, |distance| {
+                    if let Some(distance) = distance {
+                        reuse(access, distance);
+                    }
+                    access += 1;
+                });
+                if stride.len() == STRIDE {
                     progress.advance(STRIDE as u64)?;
                 }
             }

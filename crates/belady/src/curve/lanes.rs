@@ -49,6 +49,9 @@ pub(super) trait Lanes<L>: Copy {
 
     /// Carries a label left through the first `len` lanes, swapping it for each greater one. Returns the last.
     fn shift(self, block: &mut Block<L>, len: usize, carried: L) -> L;
+
+    /// A bit for each lane that [`shift`](Self::shift) would swap, and the label that it would return.
+    fn hops(self, block: &Block<L>, len: usize, carried: L) -> (u32, L);
 }
 
 #[derive(Clone, Copy)]
@@ -76,6 +79,15 @@ impl<L: Label> Lanes<L> for Portable {
             (*label, carried) = (carried.min(*label), carried.max(*label));
         }
         carried
+    }
+
+    #[inline(always)]
+    fn hops(self, block: &Block<L>, len: usize, mut carried: L) -> (u32, L) {
+        let mut hops = 0;
+        for &label in block.0[..len].iter().rev() {
+            (hops, carried) = (hops << 1 | u32::from(label > carried), carried.max(label));
+        }
+        (hops, carried)
     }
 }
 
@@ -132,6 +144,17 @@ mod avx2 {
     ]);
 
     impl Avx2 {
+        /// A bit for each lane that is greater in `these` than in `those`.
+        #[inline(always)]
+        fn greater(self, these: [__m256i; 2], those: [__m256i; 2]) -> u32 {
+            // SAFETY: `self` proves AVX2, and these touch no memory.
+            unsafe {
+                let (low, high) = (_mm256_cmpgt_epi16(these[0], those[0]), _mm256_cmpgt_epi16(these[1], those[1]));
+                // Packing interleaves the quarters, and the permutation puts them back in order.
+                _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi16(low, high))) as u32
+            }
+        }
+
         /// The greatest label, in the first lane.
         #[inline(always)]
         fn max_in_vector(self, block: &Block) -> __m128i {
@@ -174,14 +197,8 @@ mod avx2 {
     impl Lanes<u16> for Avx2 {
         #[inline(always)]
         fn above(self, block: &Block, label: u16) -> u32 {
-            let [low, high] = halves(block);
-            // SAFETY: `self` proves AVX2, and these touch no memory.
-            unsafe {
-                let label = _mm256_set1_epi16(label as i16);
-                // Packing interleaves the quarters, and the permutation puts them back in order.
-                let bytes = _mm256_packs_epi16(_mm256_cmpgt_epi16(low, label), _mm256_cmpgt_epi16(high, label));
-                _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(bytes)) as u32
-            }
+            // SAFETY: `self` proves AVX2, and this touches no memory.
+            self.greater(halves(block), [unsafe { _mm256_set1_epi16(label as i16) }; 2])
         }
 
         #[inline(always)]
@@ -228,6 +245,13 @@ mod avx2 {
                 );
                 _mm256_cvtsi256_si32(_mm256_max_epu16(low_on, into_low)) as u16
             }
+        }
+
+        #[inline(always)]
+        fn hops(self, block: &Block, len: usize, carried: u16) -> (u32, u16) {
+            let mut shifted = *block;
+            let carried = self.shift(&mut shifted, len, carried);
+            (self.greater(halves(block), halves(&shifted)), carried)
         }
     }
 }

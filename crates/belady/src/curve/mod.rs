@@ -22,6 +22,7 @@ mod lru;
 mod miss_curve;
 mod opt;
 mod profile;
+mod reach;
 mod runs;
 mod stream;
 mod weighted_lru;

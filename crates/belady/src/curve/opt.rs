@@ -7,12 +7,22 @@
 use super::histogram::Histogram;
 use super::label_tree::LabelTree;
 use super::lanes::{self, Job, Label, Lanes, NARROW_LIMIT, Portable};
+use super::reach::{COLD, REPEAT, Reach};
 use super::runs::Runs;
-use super::{Curve, LOOKAHEAD, MIN_SPARE_SLOTS, entry};
-use crate::{Key, memory};
+use super::{Curve, MIN_SPARE_SLOTS};
+use crate::Key;
 
 /// About how many filled slots, with the empty ones among them, stay in the processor's caches.
 const CACHED_SLOTS: usize = 1 << 20;
+
+/// In a tree with more than that, how many of the newest slots are taken to be in the caches.
+const NEAR_SLOTS: usize = 1 << 14;
+
+/// The requests that go through each step together, at most.
+const BATCH: usize = 1 << 12;
+
+/// Requests between a prefetch and its use.
+const LOOKAHEAD: usize = 6;
 
 /// Gives each request's OPT distance, in memory proportional to the distinct keys.
 #[derive(Debug, Clone)]
@@ -32,10 +42,7 @@ enum Slots {
 #[derive(Debug, Clone)]
 struct Stack {
     bypass: bool,
-    /// For each key seen, one more than the number of slots from which it could have been held.
-    reach: Vec<u32>,
-    /// Without bypass the latest key is resident at any size, and is held only from the next request on.
-    latest: Option<Key>,
+    reach: Reach,
     runs: Runs,
     /// The labels and the slots that there were when labels were last renamed. Newer labels are only in newer slots.
     old_labels: usize,
@@ -53,8 +60,7 @@ impl OptProfiler {
     pub fn new(bypass: bool) -> Self {
         let stack = Stack {
             bypass,
-            reach: Vec::new(),
-            latest: None,
+            reach: Reach::new(bypass),
             runs: Runs::new(),
             old_labels: 1,
             old_slots: 0,
@@ -71,12 +77,24 @@ impl OptProfiler {
     /// # Panics
     /// If `key` is not below [`MAX_KEYS`](super::MAX_KEYS).
     pub fn push(&mut self, key: Key) -> Option<u64> {
-        Some(lanes::dispatch(Serve(self, &[key])).into()).filter(|&distance| distance > 0)
+        let mut distance = [0];
+        self.serve(&[key], &mut distance);
+        unless_cold(distance[0])
     }
 
     /// As [`push`](Self::push) for each key, but faster.
     pub fn push_all(&mut self, keys: &[Key]) {
-        lanes::dispatch(Serve(self, keys));
+        self.push_each(keys, |_| {});
+    }
+
+    /// As [`push_all`](Self::push_all), and it hands `visit` each request's distance in turn.
+    pub fn push_each(&mut self, keys: &[Key], mut visit: impl FnMut(Option<u64>)) {
+        let mut distances = vec![0; keys.len().min(BATCH)];
+        for keys in keys.chunks(BATCH) {
+            let distances = &mut distances[..keys.len()];
+            self.serve(keys, distances);
+            distances.iter().for_each(|&distance| visit(unless_cold(distance)));
+        }
     }
 
     /// Leaves the requests so far out of the curve.
@@ -88,62 +106,79 @@ impl OptProfiler {
     pub fn curve(&self) -> Curve {
         self.stack.histogram.curve()
     }
+
+    fn serve(&mut self, keys: &[Key], distances: &mut [u32]) {
+        lanes::dispatch(Serve { profiler: self, keys, distances });
+    }
+}
+
+fn unless_cold(distance: u32) -> Option<u64> {
+    (distance > 0).then_some(distance.into())
 }
 
 impl Stack {
-    /// Serves the keys and returns the last one's distance, or 0. If the labels below `limit` no longer do,
-    /// it gives back the keys that are left.
+    /// Gives each key its distance, or 0. Returns how many it served: all, unless the labels below `limit` no longer do.
     #[inline(always)]
-    fn serve<'a, L: Label>(
+    fn serve<L: Label>(
         &mut self,
         slots: &mut LabelTree<L>,
         lanes: impl Lanes<L>,
         limit: usize,
-        keys: &'a [Key],
-    ) -> Result<u32, &'a [Key]> {
-        let mut distance = 0;
-        for (index, &key) in keys.iter().enumerate() {
-            if let Some(&coming) = keys.get(index + LOOKAHEAD) {
-                memory::prefetch(&self.reach, coming as usize);
-                let sooner = self.reach.get(keys[index + LOOKAHEAD / 2] as usize);
-                slots.prefetch(sooner.map_or(0, |&reach| reach as usize));
+        keys: &[Key],
+        distances: &mut [u32],
+    ) -> usize {
+        let mut served = 0;
+        while served < keys.len() {
+            let is_short_of_labels = limit - self.runs.labels() <= limit / 8;
+            if (slots.room() == 0 || is_short_of_labels) && !self.make_room(slots, lanes, limit) {
+                break;
             }
-            if (slots.is_full() || self.runs.labels() == limit) && !self.make_room(slots, lanes, limit) {
-                return Err(&keys[index..]);
+            // A request takes at most one slot and one label.
+            let end = keys.len().min(served + slots.room().min(limit - self.runs.labels()));
+            let requests = &mut distances[served..end];
+            self.reach.look_up(&keys[served..end], slots.len(), requests);
+            // Compiled twice, so that a small tree does not pay for the checks that a large one needs.
+            match self.near_slots {
+                Some(near_slots) => self.walk(slots, lanes, requests, Some(near_slots)),
+                None => self.walk(slots, lanes, requests, None),
             }
-            distance = self.distance(slots, lanes, key);
-            self.histogram.add(distance, 1);
+            requests.iter().for_each(|&distance| self.histogram.add(distance, 1));
+            served = end;
         }
-        Ok(distance)
+        served
     }
 
+    /// Replaces each request's reach by its distance.
     #[inline(always)]
-    fn distance<L: Label>(&mut self, slots: &mut LabelTree<L>, lanes: impl Lanes<L>, key: Key) -> u32 {
-        if self.latest == Some(key) {
-            return 1;
-        }
-        let distance = match entry(&mut self.reach, key).checked_sub(1) {
-            None => 0,
-            Some(reach) => {
-                let found = match self.near_slots {
-                    Some(near_slots) => slots.shift_left_of_in_large(lanes, reach as usize, near_slots).into(),
-                    None => slots.shift_left_of(lanes, reach as usize).into(),
-                };
-                let depth = self.runs.depth(found);
-                slots.push(lanes, L::new(self.runs.move_one_up_from(found)));
-                depth + if self.bypass { 1 } else { 2 }
+    fn walk<L: Label>(
+        &mut self,
+        slots: &mut LabelTree<L>,
+        lanes: impl Lanes<L>,
+        requests: &mut [u32],
+        near_slots: Option<usize>,
+    ) {
+        let least_distance = if self.bypass { 1 } else { 2 };
+        for index in 0..requests.len() {
+            if let Some(&coming) = requests.get(index + LOOKAHEAD) {
+                slots.prefetch(if coming == REPEAT { 0 } else { coming as usize }, near_slots);
             }
-        };
-        if let Some(now_held) = if self.bypass { Some(key) } else { self.latest.replace(key) } {
-            self.reach[now_held as usize] = slots.len() as u32 + 1;
+            requests[index] = match requests[index] {
+                COLD => 0,
+                REPEAT => 1,
+                reach => {
+                    let found = slots.shift_left_of(lanes, reach as usize - 1, near_slots).into();
+                    let depth = self.runs.depth(found);
+                    slots.push(lanes, L::new(self.runs.move_one_up_from(found)));
+                    depth + least_distance
+                }
+            };
         }
-        distance
     }
 
     /// Frees slots or labels, and returns whether enough of the labels below `limit` are free.
     #[inline(always)]
     fn make_room<L: Label>(&mut self, slots: &mut LabelTree<L>, lanes: impl Lanes<L>, limit: usize) -> bool {
-        let renames_all = slots.is_full() || self.old_labels > limit / 2;
+        let renames_all = slots.room() == 0 || self.old_labels > limit / 2;
         if renames_all {
             self.renumber(slots, lanes);
         } else {
@@ -157,45 +192,45 @@ impl Stack {
     #[inline(always)]
     fn renumber<L: Label>(&mut self, slots: &mut LabelTree<L>, lanes: impl Lanes<L>) {
         // The fewer the empty slots, the fewer blocks a walk enters.
-        let spare = (self.reach.len() / 2).max(self.min_spare_slots);
+        let spare = (self.reach.keys() / 2).max(self.min_spare_slots);
         // A key has at most one live slot. With space reserved for all, only new keys make the tree move.
-        slots.reserve(self.reach.len() + spare);
+        slots.reserve(self.reach.keys() + spare);
         let moves = slots.compact(lanes, &self.runs.renumber_from(1), spare);
         if slots.len() > CACHED_SLOTS {
-            self.near_slots = Some(CACHED_SLOTS / 8);
+            self.near_slots = Some(NEAR_SLOTS);
         }
-        for reach in &mut self.reach {
-            *reach = moves.kept_among(reach.saturating_sub(1) as usize) + u32::from(*reach > 0);
-        }
+        self.reach.renumber(&moves);
     }
 
     #[inline(never)]
-    fn serve_wide(&mut self, slots: &mut LabelTree<u32>, keys: &[Key]) -> u32 {
+    fn serve_wide(&mut self, slots: &mut LabelTree<u32>, keys: &[Key], distances: &mut [u32]) {
         // There are fewer runs than keys, so these labels never run out.
-        self.serve(slots, Portable, usize::MAX, keys).unwrap_or_default()
+        self.serve(slots, Portable, usize::MAX, keys, distances);
     }
 }
 
-/// Serves the keys, and returns the last one's distance or 0.
-struct Serve<'a>(&'a mut OptProfiler, &'a [Key]);
+struct Serve<'a> {
+    profiler: &'a mut OptProfiler,
+    keys: &'a [Key],
+    distances: &'a mut [u32],
+}
 
 impl Job for Serve<'_> {
-    type Output = u32;
+    type Output = ();
 
     #[inline(always)]
-    fn run(self, lanes: impl Lanes<u16>) -> u32 {
-        let Self(OptProfiler { stack, slots }, keys) = self;
+    fn run(self, lanes: impl Lanes<u16>) {
+        let Self { profiler: OptProfiler { stack, slots }, keys, distances } = self;
         match slots {
-            Slots::Wide(wide) => stack.serve_wide(wide, keys),
-            Slots::Narrow(narrow) => match stack.serve(narrow, lanes, stack.narrow_limit, keys) {
-                Ok(distance) => distance,
-                Err(rest) => {
+            Slots::Wide(wide) => stack.serve_wide(wide, keys, distances),
+            Slots::Narrow(narrow) => {
+                let served = stack.serve(narrow, lanes, stack.narrow_limit, keys, distances);
+                if served < keys.len() {
                     let mut wide = narrow.widened();
-                    let distance = stack.serve_wide(&mut wide, rest);
+                    stack.serve_wide(&mut wide, &keys[served..], &mut distances[served..]);
                     *slots = Slots::Wide(wide);
-                    distance
                 }
-            },
+            }
         }
     }
 }
@@ -210,23 +245,38 @@ mod tests {
         OptProfiler { stack: Stack { min_spare_slots, narrow_limit, ..stack }, slots }
     }
 
+    fn in_batches(profiler: &mut OptProfiler, keys: &[Key], batch: usize) -> Vec<Option<u64>> {
+        let mut distances = Vec::new();
+        keys.chunks(batch).for_each(|keys| profiler.push_each(keys, |distance| distances.push(distance)));
+        distances
+    }
+
     #[test]
     fn vector_and_portable_paths_agree_however_often_slots_and_labels_are_renumbered() {
         for (bypass, keys, alpha) in [(false, 5, 0.0), (true, 40, 0.5), (false, 700, 0.9), (true, 6000, 0.2)] {
-            let (mut native, mut portable) =
-                (profiler(bypass, 1 << 20, NARROW_LIMIT), profiler(bypass, 1, NARROW_LIMIT));
-            let mut short_of_labels = [16, 128, 512].map(|limit| profiler(bypass, 1 << 14, limit));
-            short_of_labels[2].stack.near_slots = Some(40);
-            let mut postponing = profiler(bypass, 1 << 20, NARROW_LIMIT);
-            postponing.stack.near_slots = Some(1000);
-            for key in workload::zipf(keys, alpha, keys).unwrap().take(40_000).map(|key| key as Key) {
-                let distance = native.push(key);
-                assert_eq!(distance.unwrap_or(0), Serve(&mut portable, &[key]).run(Portable).into());
-                assert_eq!(postponing.push(key), distance);
-                assert_eq!(short_of_labels.each_mut().map(|profiler| profiler.push(key)), [distance; 3]);
+            let trace: Vec<_> = workload::zipf(keys, alpha, keys).unwrap().take(40_000).map(|key| key as Key).collect();
+            let mut native = profiler(bypass, 1 << 20, NARROW_LIMIT);
+            let expected: Vec<_> = trace.iter().map(|&key| native.push(key)).collect();
+
+            let (mut portable, mut distances) = (profiler(bypass, 1, NARROW_LIMIT), vec![0; trace.len()]);
+            Serve { profiler: &mut portable, keys: &trace, distances: &mut distances }.run(Portable);
+            assert!(distances.into_iter().map(unless_cold).eq(expected.iter().copied()));
+
+            for (limit, near_slots, batch) in [
+                (16, None, 7),
+                (16, Some(0), 5000),
+                (128, None, 40_000),
+                (512, Some(40), 1),
+                (512, Some(40), 333),
+                (NARROW_LIMIT, Some(1000), 40_000),
+            ] {
+                let mut other = profiler(bypass, 1 << 14, limit);
+                other.stack.near_slots = near_slots;
+                assert!(in_batches(&mut other, &trace, batch) == expected, "{keys} keys, {limit} labels, by {batch}");
+                assert_eq!(other.curve(), native.curve());
+                let is_wide = matches!(other.slots, Slots::Wide(_));
+                assert!(if is_wide { limit < 512 } else { limit > 16 || keys < 700 }, "{keys} keys, {limit} labels");
             }
-            let is_wide = short_of_labels.map(|profiler| matches!(profiler.slots, Slots::Wide(_)));
-            assert!(!is_wide[2] && (keys < 700 || is_wide[0]), "{keys} keys: {is_wide:?}");
         }
     }
 

@@ -14,7 +14,7 @@ const MAX_LEVELS: usize = 8;
 
 /// It starts with no room; [`compact`](Self::compact) makes some.
 #[derive(Debug, Clone, Default)]
-pub(super) struct LabelTree<L> {
+pub(super) struct LabelTree<L: Label> {
     /// The slots, then each level above. A block's maximum reaches its parent once the block is
     /// full, which is soon enough: a walk only enters blocks to the left of a filled slot.
     blocks: Vec<Block<L>>,
@@ -31,6 +31,11 @@ pub(super) struct LabelTree<L> {
 pub(super) struct Moves(Vec<(u32, u32)>);
 
 impl Moves {
+    #[inline(always)]
+    pub(super) fn prefetch(&self, slot: usize) {
+        memory::prefetch(&self.0, slot / WIDTH);
+    }
+
     /// How many of the first `slots` were kept.
     #[inline(always)]
     pub(super) fn kept_among(&self, slots: usize) -> u32 {
@@ -54,17 +59,23 @@ impl<L: Label> LabelTree<L> {
         self.len
     }
 
-    pub(super) fn is_full(&self) -> bool {
-        self.len == self.capacity
+    pub(super) fn room(&self) -> usize {
+        self.capacity - self.len
     }
 
+    /// Prefetches what a walk from this slot is likely to need first.
     #[inline(always)]
-    pub(super) fn prefetch(&self, slot: usize) {
-        // Most walks go on into the blocks just left of their first.
-        for before in 0..2 {
-            memory::prefetch(&self.blocks, (slot / WIDTH).wrapping_sub(before));
+    pub(super) fn prefetch(&self, slot: usize, near_slots: Option<usize>) {
+        let (block, node) = (slot / WIDTH, slot / WIDTH / WIDTH);
+        memory::prefetch(&self.blocks, block);
+        memory::prefetch(&self.blocks, self.level_starts[1] + node);
+        if near_slots.is_some() {
+            memory::prefetch(&self.blocks, (self.level_starts[1] + node).wrapping_sub(1));
+            memory::prefetch(&self.blocks, self.level_starts[2] + node / WIDTH);
+            memory::prefetch(&self.ceilings, node);
+        } else {
+            memory::prefetch(&self.blocks, block.wrapping_sub(1));
         }
-        memory::prefetch(&self.blocks, self.level_starts[1] + slot / WIDTH / WIDTH);
     }
 
     /// Reserves addresses for this many slots and the levels above. No memory is touched.
@@ -137,28 +148,47 @@ impl<L: Label> LabelTree<L> {
 
     /// Walks left from slot `end - 1`, hopping to each nearest greater label and leaving the one
     /// before in its place; the first is cleared. Returns the last label taken, or 0.
+    ///
+    /// With `near_slots`, the shifts of blocks farther than that from the end are postponed.
     #[inline(always)]
-    pub(super) fn shift_left_of(&mut self, lanes: impl Lanes<L>, end: usize) -> L {
+    pub(super) fn shift_left_of(&mut self, lanes: impl Lanes<L>, end: usize, near_slots: Option<usize>) -> L {
         let Some(last) = end.checked_sub(1) else { return L::default() };
-        let mut at = last / WIDTH;
-        let mut block = self.blocks[at];
-        let mut carried = lanes.shift(&mut block, last % WIDTH + 1, L::default());
+        let first_near_node = near_slots.map_or(0, |near| self.len.saturating_sub(near) / WIDTH / WIDTH);
+        let (mut at, mut len, mut carried) = (last / WIDTH, last % WIDTH + 1, L::default());
         loop {
-            // The walk goes by the maxima alone, so it never waits for a block to be shifted.
-            let (parent, maxima) = (self.level_starts[1] + at / WIDTH, *self.node(1, at / WIDTH));
-            let mut updated = lanes.with_max(&maxima, at % WIDTH, &block);
-            self.blocks[at] = block;
-            while let Some(sibling) = last_before(lanes.above(&maxima, carried), at) {
-                (at, block) = (sibling, self.blocks[sibling]);
-                lanes.shift(&mut block, WIDTH, std::mem::replace(&mut carried, self.blocks[parent].0[at % WIDTH]));
-                updated = lanes.with_max(&updated, at % WIDTH, &block);
-                self.blocks[at] = block;
+            let mut node = at / WIDTH;
+            if near_slots.is_some() && self.postponed.is_due_at(node) {
+                self.catch_up(lanes);
             }
-            self.blocks[parent] = updated;
-            let Some(distant) = self.distant_block(lanes, at / WIDTH, carried) else { return carried };
-            (at, block) = (distant, self.blocks[distant]);
-            lanes.shift(&mut block, WIDTH, std::mem::replace(&mut carried, self.node(1, at / WIDTH).0[at % WIDTH]));
+            if (1..first_near_node).contains(&node) {
+                carried = self.postpone_in_two_nodes(lanes, at, len, carried);
+                node -= 1;
+            } else {
+                carried = self.shift_in_node(lanes, at, len, carried);
+            }
+            let Some(distant) = self.distant_block(lanes, node, carried) else { return carried };
+            (at, len) = (distant, WIDTH);
         }
+    }
+
+    /// Carries a label through the first `len` lanes of block `at`, and on to the start of its node of level 1.
+    #[inline(always)]
+    fn shift_in_node(&mut self, lanes: impl Lanes<L>, mut at: usize, len: usize, carried: L) -> L {
+        let (blocks, nodes) = self.blocks.split_at_mut(self.level_starts[1]);
+        let (node, mut block) = (&mut nodes[at / WIDTH], blocks[at]);
+        let mut carried = lanes.shift(&mut block, len, carried);
+        let maxima = *node;
+        let mut updated = lanes.with_max(&maxima, at % WIDTH, &block);
+        blocks[at] = block;
+        // The walk goes by the maxima alone, so it never waits for a block to be shifted.
+        while let Some(sibling) = last_before(lanes.above(&maxima, carried), at) {
+            (at, block) = (sibling, blocks[sibling]);
+            lanes.shift(&mut block, WIDTH, std::mem::replace(&mut carried, node.0[at % WIDTH]));
+            updated = lanes.with_max(&updated, at % WIDTH, &block);
+            blocks[at] = block;
+        }
+        *node = updated;
+        carried
     }
 
     /// The nearest block that has a label above `label`, left of those under this node of level 1.
@@ -206,3 +236,6 @@ impl<L: Label> LabelTree<L> {
 fn last_before(siblings: u32, at: usize) -> Option<usize> {
     Some(at / WIDTH * WIDTH + (siblings & ((1 << (at % WIDTH)) - 1)).checked_ilog2()? as usize)
 }
+
+#[cfg(test)]
+mod tests;
