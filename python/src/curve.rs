@@ -1,8 +1,8 @@
 //! The `curve` job, and what each request contributes to a curve.
 
+use belady::NEVER;
 use belady::curve::{LruProfiler, MAX_KEYS, OptProfiler};
 use belady::internal::memory::{check_available, try_reserve};
-use belady::NEVER;
 use belady_report::curve::{CurveReport, fields};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;

@@ -117,7 +117,8 @@ fn unless_cold(distance: u32) -> Option<u64> {
 }
 
 impl Stack {
-    /// Gives each key its distance, or 0. Returns how many it served: all, unless the labels below `limit` no longer do.
+    /// Gives each key its distance, or 0. Returns how many it served, which is all unless the labels below `limit`
+    /// no longer do.
     #[inline(always)]
     fn serve<L: Label>(
         &mut self,

@@ -27,7 +27,8 @@ pub(super) struct LabelTree<L: Label> {
     postponed: Postponed<L>,
 }
 
-/// Where the slots went when the empty ones were dropped: for each block, the labels before it and a bit for each in it.
+/// Where the slots went when the empty ones were dropped. For each block it has the labels before it, and a bit for
+/// each label in it.
 pub(super) struct Moves(Vec<(u32, u32)>);
 
 impl Moves {
