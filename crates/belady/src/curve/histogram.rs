@@ -1,7 +1,6 @@
 use std::collections::BTreeMap;
 
 use super::Curve;
-use crate::memory;
 
 /// How many requests had each distance. Counts are 64 bits wide, so no stream is too long.
 #[derive(Debug, Clone, Default)]
@@ -16,19 +15,13 @@ impl Histogram {
     #[inline(always)]
     pub(super) fn add(&mut self, distance: u32, requests: u64) {
         if distance as usize >= self.low.len() {
-            self.grow(distance as usize + 1);
+            self.low.resize(distance as usize + 1, 0);
         }
         let count = u64::from(self.low[distance as usize]) + requests;
         self.low[distance as usize] = count as u16;
         if count > u16::MAX.into() {
             self.carry(distance, count - u64::from(count as u16));
         }
-    }
-
-    fn grow(&mut self, len: usize) {
-        let more = len - self.low.len();
-        memory::reserve(&mut self.low, more);
-        self.low.resize(len, 0);
     }
 
     #[cold]
