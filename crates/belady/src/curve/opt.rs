@@ -263,15 +263,16 @@ mod tests {
             Serve { profiler: &mut portable, keys: &trace, distances: &mut distances }.run(Portable);
             assert!(distances.into_iter().map(unless_cold).eq(expected.iter().copied()));
 
-            for (limit, near_slots, batch) in [
-                (16, None, 7),
-                (16, Some(0), 5000),
-                (128, None, 40_000),
-                (512, Some(40), 1),
-                (512, Some(40), 333),
-                (NARROW_LIMIT, Some(1000), 40_000),
+            for (spare, limit, near_slots, batch) in [
+                (1 << 14, 16, None, 7),
+                (1 << 14, 16, Some(0), 5000),
+                (1 << 14, 128, None, 40_000),
+                (1 << 14, 512, Some(40), 1),
+                (1 << 14, 512, Some(40), 333),
+                (1 << 14, NARROW_LIMIT, Some(1000), 40_000),
+                (1 << 20, NARROW_LIMIT, Some(1000), 1),
             ] {
-                let mut other = profiler(bypass, 1 << 14, limit);
+                let mut other = profiler(bypass, spare, limit);
                 other.stack.near_slots = near_slots;
                 assert!(in_batches(&mut other, &trace, batch) == expected, "{keys} keys, {limit} labels, by {batch}");
                 assert_eq!(other.curve(), native.curve());
